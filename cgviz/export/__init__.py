@@ -1,0 +1,1 @@
+"""Lays the panels out off screen and writes them to files."""

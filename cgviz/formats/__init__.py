@@ -1,0 +1,1 @@
+"""Text and files: typed numbers, matrices, scenes and step tables."""

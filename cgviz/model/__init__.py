@@ -1,0 +1,1 @@
+"""Problems, solvers and their geometry. Nothing here knows of Qt."""

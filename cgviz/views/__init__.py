@@ -1,0 +1,1 @@
+"""Panels: they draw a study at a playhead, and turn gestures into new scenes."""
