@@ -1,1 +1,37 @@
+"""See steepest descent, conjugate directions and conjugate gradients at work."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from cgviz.api import save_figure, show
+    from cgviz.model.driver import solve
+    from cgviz.model.errors import InputError
+    from cgviz.model.outcome import Status
+    from cgviz.model.quadratic import Quadratic
+    from cgviz.model.run import Run, Step
+
 __version__ = "0.1.0"
+__all__ = ["InputError", "Quadratic", "Run", "Status", "Step", "save_figure", "show", "solve"]
+
+# Loaded on first use, so that `cgviz --help` and the set-up check work without NumPy.
+_HOMES = {
+    "InputError": "model.errors",
+    "Quadratic": "model.quadratic",
+    "Run": "model.run",
+    "Status": "model.outcome",
+    "Step": "model.run",
+    "save_figure": "api",
+    "show": "api",
+    "solve": "model.driver",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'cgviz' has no attribute {name!r}")
+    return getattr(import_module(f"cgviz.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

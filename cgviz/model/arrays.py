@@ -1,0 +1,128 @@
+"""Checked conversion of users' data to arrays, and arithmetic that survives extreme scales."""
+
+import math
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cgviz.model.errors import InputError
+
+Array: TypeAlias = NDArray[Any]
+Scalar: TypeAlias = Any  # a float of any width, or a Fraction
+Operator: TypeAlias = Any  # a dense array, a sparse matrix or a LinearOperator
+
+EPS = float(np.finfo(float).eps)
+
+
+def is_sparse(A: Operator) -> bool:
+    # Asked by duck type, so that small problems never pay for importing SciPy.
+    return hasattr(A, "tocsr")
+
+
+def has_entries(A: Operator) -> bool:
+    """Whether the entries of A can be read, as opposed to its products alone."""
+    return isinstance(A, np.ndarray) or is_sparse(A)
+
+
+def real_array(values: Any, name: str) -> Array:
+    """`values` as finite float64, or an error that names the entry at fault."""
+    try:
+        given = np.asarray(values)
+    except ValueError:
+        raise InputError(f"The rows of {name} differ in length.") from None
+    if given.dtype.kind == "c":
+        raise InputError(f"{name} has complex entries; only real problems are supported.")
+    try:
+        array = given.astype(float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must hold numbers only.") from None
+    except OverflowError:
+        raise InputError(f"{name} has an entry beyond the range of float64.") from None
+    if not np.isfinite(array).all():
+        index = tuple(np.argwhere(~np.isfinite(np.atleast_1d(array)))[0])
+        place = ", ".join(str(i + 1) for i in index)
+        value = np.atleast_1d(array)[index]
+        raise InputError(f"Entry ({place}) of {name} is {value}; it must be a finite number.")
+    return array
+
+
+def real_vector(values: Any, name: str, n: int) -> Array:
+    vector = real_array(values, name)
+    if vector.ndim > 1 and vector.size != max(vector.shape):
+        shape = "×".join(map(str, vector.shape))
+        raise InputError(f"{name} must be a vector, not a {shape} matrix.")
+    if vector.size != n:
+        entries = "entry" if vector.size == 1 else "entries"
+        raise InputError(f"{name} has {vector.size} {entries}, but the problem needs {n}.")
+    return vector.reshape(n)
+
+
+def to_fraction(value: Any) -> Fraction:
+    """A float counts as the decimal that it prints as: 0.1 is 1/10."""
+    if isinstance(value, float | np.floating):
+        return Fraction(str(value))
+    return Fraction(int(value)) if isinstance(value, np.integer) else Fraction(value)
+
+
+def to_fractions(values: Any) -> Array:
+    return np.asarray(np.frompyfunc(to_fraction, 1, 1)(np.asarray(values, dtype=object)), object)
+
+
+def to_float(value: Scalar) -> float:
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
+def to_floats(values: Array) -> Array:
+    if values.dtype == object:
+        return np.frompyfunc(to_float, 1, 1)(values).astype(float)
+    return values.astype(float, copy=False)
+
+
+def square_root(value: Scalar) -> float:
+    """√value, also of a fraction whose own size is beyond float64."""
+    if not isinstance(value, Fraction):
+        return math.sqrt(max(value, 0.0))
+    if value <= 0:
+        return 0.0
+    half = (value.numerator.bit_length() - value.denominator.bit_length()) // 2
+    with np.errstate(over="ignore"):
+        return float(np.ldexp(math.sqrt(value / Fraction(4) ** half), half))
+
+
+def largest(values: Array) -> float:
+    """max |v|, without a temporary copy."""
+    return float(max(values.max(initial=0), -values.min(initial=0)))
+
+
+def norm(vector: Array) -> float:
+    """‖v‖, scaled before it is squared."""
+    if vector.size <= 8:
+        return math.hypot(*vector.tolist())
+    size = largest(vector)
+    return size * float(np.linalg.norm(vector / size)) if 0 < size < math.inf else size
+
+
+def unit(vectors: Array) -> Array:
+    """Each row at length one; a zero row stays zero."""
+    sizes = np.abs(vectors).max(axis=-1, keepdims=True)
+    scaled = vectors / np.where(sizes > 0, sizes, 1)
+    return scaled / np.maximum(np.sqrt((scaled * scaled).sum(axis=-1, keepdims=True)), 1)
+
+
+def solve_exactly(A: Array, b: Array) -> Array | None:
+    """Gauss–Jordan elimination on fractions; None if A is singular."""
+    rows = np.column_stack([A, b])
+    for i in range(len(b)):
+        pivot = next((j for j in range(i, len(b)) if rows[j, i] != 0), None)
+        if pivot is None:
+            return None
+        rows[[i, pivot]] = rows[[pivot, i]]
+        pivot_row = rows[i] / rows[i, i]
+        rows = rows - np.outer(rows[:, i], pivot_row)
+        rows[i] = pivot_row
+    return rows[:, -1]

@@ -1,0 +1,57 @@
+"""Search directions u_k: the named sets, and the check on a user's own."""
+
+from typing import Any
+
+import numpy as np
+
+from cgviz.model.arrays import Array, real_array, unit
+from cgviz.model.errors import InputError
+from cgviz.model.quadratic import DENSE_LIMIT, Quadratic
+
+NAMED_DIRECTIONS = ("axes", "eigenvectors", "random", "residuals")
+
+
+def resolve_directions(problem: Quadratic, directions: Any, seed: int = 0) -> Array | None:
+    """The directions as rows, fractions kept; None for "residuals", which the run supplies."""
+    n = problem.n
+    if problem.spectrum is None:
+        raise InputError(
+            f"Methods that store every direction are limited to n ≤ {DENSE_LIMIT:,}; "
+            f"here n is {n:,}."
+        )
+    if not isinstance(directions, str):
+        _check(np.atleast_2d(real_array(directions, "the directions")), n)
+        return np.atleast_2d(np.asarray(directions))
+    match directions:
+        case "axes":
+            return np.eye(n)
+        case "eigenvectors":
+            return problem.spectrum.vectors.T
+        case "random":
+            return _random(n, seed)
+        case "residuals":
+            return None
+    raise InputError(f"Unknown directions {directions!r}; use {', '.join(NAMED_DIRECTIONS)}.")
+
+
+def _random(n: int, seed: int) -> Array:
+    generator = np.random.default_rng(seed)
+    while True:
+        rows = np.round(unit(generator.standard_normal((n, n))), 2 if n <= 3 else 8)
+        # Nearly parallel arrows would make a poor picture.
+        if n > 3 or abs(np.linalg.det(rows)) > 0.3:
+            return rows
+
+
+def _check(rows: Array, n: int) -> None:
+    if rows.ndim != 2 or rows.shape[1] != n:
+        raise InputError(f"Each direction needs {n} entries, not {rows.shape[-1]}.")
+    if not 1 <= len(rows) <= n:
+        raise InputError(f"{len(rows)} directions in {n} dimensions are dependent; give {n}.")
+    for k, row in enumerate(rows):
+        if not row.any():
+            raise InputError(f"Direction {k + 1} is zero, so it points nowhere.")
+    new_parts = np.abs(np.linalg.qr(unit(rows).T, mode="r").diagonal())
+    for k in np.flatnonzero(new_parts < 1e-12):
+        relation = "parallel to the first" if k == 1 else "a combination of those before it"
+        raise InputError(f"The directions are dependent: direction {k + 1} is {relation}.")

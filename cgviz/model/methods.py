@@ -1,0 +1,37 @@
+"""The table of methods."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from cgviz.model import solvers
+from cgviz.model.arrays import Array
+from cgviz.model.errors import InputError
+from cgviz.model.system import System
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    iterate: Callable[[System, Array, Array, solvers.Choices], Iterator[solvers.Move]]
+    takes_directions: bool = False
+    caveat: str = ""
+
+
+METHODS = {
+    "sd": Method("Steepest descent", solvers.steepest_descent),
+    "cd": Method("Conjugate directions", solvers.conjugate_directions, takes_directions=True),
+    "cg": Method("Conjugate gradients", solvers.conjugate_gradients),
+    "gd": Method("Gradient descent", solvers.gradient_descent),
+    "od": Method(
+        "Orthogonal directions",
+        solvers.orthogonal_directions,
+        takes_directions=True,
+        caveat="a thought experiment: it needs x*",
+    ),
+}
+
+
+def method_named(method: str) -> Method:
+    if method not in METHODS:
+        raise InputError(f"Unknown method {method!r}; choose from {', '.join(METHODS)}.")
+    return METHODS[method]

@@ -1,0 +1,124 @@
+"""The record of one run."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple, overload
+
+from cgviz.model.arrays import Array, Scalar, to_floats
+from cgviz.model.outcome import Status
+
+
+class Step(NamedTuple):
+    """Iterate k, and the move that leaves it. What does not exist or is not known is None."""
+
+    k: int
+    x: Array | None
+    r: Array | None
+    d: Array | None
+    alpha: Scalar
+    beta: Scalar
+    f: Scalar
+    residual_norm: float | None
+    error_a_norm: float | None
+    error_norm: float | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Run:
+    """What a method did, by columns: row k of each belongs to step k.
+
+    Attributes
+    ----------
+    status : Status
+        Why it ended; equal to a string such as ``"converged"``.
+    message : str
+        The same in a sentence.
+    x : ndarray
+        The last iterate.
+    residual_norms : ndarray
+        ‖r_k‖ as the method updated it, for k = 0 … `iterations`.
+    steps : sequence of Step
+        The same record by rows.
+    xs, rs, ds : ndarray
+        x_k, r_k and d_k. A large run keeps only its first vectors.
+    fs, gaps, error_norms, error_a_norms, true_residual_norms : ndarray
+        f, f − f*, ‖e‖, ‖e‖_A and ‖b − Ax‖, with NaN where a value is not known.
+    """
+
+    method: str
+    precision: str
+    status: Status
+    message: str
+    x: Array
+    xs: Array
+    rs: Array
+    ds: Array
+    alphas: Array
+    betas: Array
+    residual_norms: Array
+    fs: Array
+    gaps: Array
+    error_norms: Array
+    error_a_norms: Array
+    true_residual_norms: Array
+    us: Array | None = None
+    """The vectors that Gram–Schmidt started from, for the methods that use it."""
+    coefficients: tuple[Array, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Run {self.method}: {self.message}>"
+
+    @property
+    def iterations(self) -> int:
+        return len(self.residual_norms) - 1
+
+    @property
+    def steps(self) -> Sequence[Step]:
+        return _Steps(self)
+
+    @cached_property
+    def path(self) -> Array:
+        """The kept iterates in float64, whatever the precision of the run."""
+        return to_floats(self.xs)
+
+    def position(self, playhead: float) -> Array:
+        """The point that is `playhead` steps along the path."""
+        k = min(int(playhead), len(self.path) - 1)
+        if k == len(self.path) - 1:
+            return self.path[k]
+        return self.path[k] + (playhead - k) * (self.path[k + 1] - self.path[k])
+
+
+class _Steps(Sequence[Step]):
+    """Builds steps on demand: a drag reruns thousands of them and shows a handful."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+
+    def __len__(self) -> int:
+        return self._run.iterations + 1
+
+    @overload
+    def __getitem__(self, index: int) -> Step: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Step]: ...
+    def __getitem__(self, index: int | slice) -> Step | list[Step]:
+        if isinstance(index, slice):
+            return [self[k] for k in range(len(self))[index]]
+        run, k = self._run, range(len(self))[index]
+        x, r, d = (rows[k] if k < len(rows) else None for rows in (run.xs, run.rs, run.ds))
+        columns = run.alphas, run.betas, run.fs, run.residual_norms, run.error_a_norms
+        alpha, beta, f, r_norm, e_a_norm = (_known(column, k) for column in columns)
+        return Step(k, x, r, d, alpha, beta, f, r_norm, e_a_norm, _known(run.error_norms, k))
+
+
+def _known(column: Array, k: int) -> Any:
+    if k >= len(column):
+        return None
+    value = column[k]
+    if isinstance(value, Fraction):
+        return value
+    return float(value) if math.isfinite(value) else None

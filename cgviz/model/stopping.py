@@ -1,0 +1,70 @@
+"""When a linear run ends, and under which name."""
+
+import math
+
+import numpy as np
+
+from cgviz.model.arrays import Array, norm, square_root, to_floats
+from cgviz.model.outcome import Status, Stop
+from cgviz.model.solvers import Move
+from cgviz.model.spectrum import Shape
+from cgviz.model.system import EXACT_DIGIT_LIMIT, System, digits
+
+GROWTH_LIMIT = 1e10
+"""A run has diverged once ‖r‖ has grown by this factor."""
+
+_NOT_A_MINIMUM = {
+    Shape.SADDLE: "Ax = b holds, but at a saddle of f, not a minimum",
+    Shape.DOME: "Ax = b holds, but at the maximum of f",
+    Shape.RIDGE: "Ax = b holds, but at a maximum of f",
+}
+
+
+class Referee:
+    """Raises Stop when the run should end."""
+
+    def __init__(self, system: System, r0: Array, rtol: float, atol: float) -> None:
+        self._system = system
+        self._r0 = r0
+        self.initial = self._norm(r0)
+        self.tolerance = max(rtol * self.initial, float(np.ldexp(atol, -system.r_exponent)))
+        self._look_closer = max(self.tolerance, system.eps * self.initial)
+
+    def check_start(self) -> None:
+        if self._system.solved_to_rounding(self._system.x0, self._r0):
+            raise self._converged("x₀ already solves Ax = b")
+        if self.initial <= self.tolerance:
+            raise self._converged("x₀ already meets the tolerance")
+
+    def check_usable(self, move: Move) -> None:
+        """Refuse a move that is not worth recording."""
+        s = self._system
+        if s.exact:
+            if digits([*move.x, *move.r]) > EXACT_DIGIT_LIMIT:
+                reason = f"the next fractions would pass {EXACT_DIGIT_LIMIT:,} digits"
+                raise Stop(Status.MAX_ITERATIONS, reason)
+        elif not math.isfinite(move.rr):
+            raise Stop(Status.DIVERGED, f"the next step overflows {s.precision}")
+
+    def check(self, move: Move) -> None:
+        s = self._system
+        updated = square_root(move.rr) if s.exact else math.sqrt(move.rr)
+        if updated > GROWTH_LIMIT * self.initial:
+            raise Stop(Status.DIVERGED, f"‖r‖ has grown by a factor of over {GROWTH_LIMIT:.0e}")
+        if updated > self._look_closer:
+            return
+        true = self._norm(s.residual(move.x))
+        if true <= self.tolerance:
+            raise self._converged()
+        if updated <= true / 1000:
+            raise Stop(
+                Status.STAGNATED,
+                f"rounding in {s.precision} holds ‖b − Ax‖ at {true / self.initial:.1e} of ‖r₀‖",
+            )
+
+    def _converged(self, reason: str = "") -> Stop:
+        shape = self._system.problem.shape
+        return Stop(Status.CONVERGED, _NOT_A_MINIMUM.get(shape, reason) if shape else reason)
+
+    def _norm(self, r: Array) -> float:
+        return square_root(r.dot(r)) if self._system.exact else norm(to_floats(r))

@@ -1,0 +1,193 @@
+"""A problem as the solvers see it: in one precision, and scaled so that squares cannot overflow."""
+
+import math
+from collections.abc import Callable
+from typing import Any, Literal, TypeAlias, get_args
+
+import numpy as np
+
+from cgviz.model.arrays import (
+    Array,
+    Operator,
+    Scalar,
+    has_entries,
+    is_sparse,
+    largest,
+    solve_exactly,
+    to_fraction,
+    to_fractions,
+)
+from cgviz.model.errors import InputError
+from cgviz.model.outcome import Status, Stop
+from cgviz.model.quadratic import Quadratic
+from cgviz.model.spectrum import Shape
+
+Precision: TypeAlias = Literal["float16", "float32", "float64", "exact"]
+PRECISIONS: tuple[Precision, ...] = get_args(Precision)
+
+EXACT_SIZE_LIMIT = 30
+EXACT_DIGIT_LIMIT = 1000
+
+
+class System:
+    """Ax = b with A divided by 2**a_exponent and x by 2**x_exponent.
+
+    Powers of two change no digit, so the iterates are those of the unscaled problem.
+    `A`, `b`, `c` and `solution` are kept in float64, or as fractions, for measuring;
+    `apply`, `x0` and `residual` are in the working precision.
+    """
+
+    def __init__(self, problem: Quadratic, x0: Array, precision: Precision, typed_x0: Any) -> None:
+        if precision not in PRECISIONS:
+            raise InputError(f"Unknown precision {precision!r}; use {', '.join(PRECISIONS)}.")
+        self.problem = problem
+        self.n = problem.n
+        self.precision = precision
+        self.exact = precision == "exact"
+        self.a_exponent = self.x_exponent = 0
+        self.solution = problem.solution_near(x0)
+        self.semidefinite = problem.shape in (None, Shape.BOWL, Shape.TROUGH)
+        if self.exact:
+            self._use_fractions(typed_x0)
+        else:
+            self._use_floats(x0)
+
+    def _use_fractions(self, x0: Any) -> None:
+        if self.n > EXACT_SIZE_LIMIT:
+            raise InputError(
+                f"Exact arithmetic is limited to n ≤ {EXACT_SIZE_LIMIT}; here n is {self.n:,}."
+            )
+        self.eps = 0.0
+        self.A, self.b, self.c = self.problem.exact_data()
+        self.x0 = to_fractions(x0).reshape(self.n)
+        if digits([*self.A.flat, *self.b, *self.x0]) * self.n > 10 * EXACT_DIGIT_LIMIT:
+            raise InputError("The entries have too many digits for exact arithmetic at this n.")
+        self._working_b = self.b
+        self.apply: Callable[[Array], Array] = self.A.dot
+        solution = solve_exactly(self.A, self.b)
+        if solution is None and self.solution is not None:
+            solution = to_fractions(self.solution)
+        self.solution = solution
+
+    def _use_floats(self, x0: Array) -> None:
+        problem = self.problem
+        self.eps = float(np.finfo(self.precision).eps)
+        self.a_exponent = self.exponent(problem.magnitude)
+        sizes = [(largest(x0), 0), (largest(problem.b), self.a_exponent)]
+        exponents = [math.frexp(size)[1] - shift for size, shift in sizes if size > 0]
+        self.x_exponent = self._if_extreme(max(exponents, default=0))
+        self.A = _scaled(problem.A, -self.a_exponent)
+        self.b = _scaled(problem.b, -self.r_exponent)
+        self.c = problem.c
+        self.x0 = self.cast(x0, self.x_exponent)
+        self._working_b = self.b.astype(self.precision, copy=False)
+        if self.solution is not None:
+            self.solution = _scaled(self.solution, -self.x_exponent)
+        self.apply = _product(self.A, self.precision)
+        # The curvature along each axis sets the scale on which dᵀAd counts as zero.
+        size = math.ldexp(problem.magnitude, -self.a_exponent)
+        diagonal = np.abs(self.A.diagonal()) if has_entries(self.A) else np.zeros(1)
+        self._rounding = self.eps * np.where(diagonal > 0, diagonal, size)
+        self._most_rounding = float(self._rounding.max())
+
+    @property
+    def r_exponent(self) -> int:
+        return self.a_exponent + self.x_exponent
+
+    def exponent(self, size: float) -> int:
+        """The power of two to divide by, so that numbers of this size can be squared."""
+        return 0 if self.exact else self._if_extreme(math.frexp(size)[1])
+
+    def _if_extreme(self, exponent: int) -> int:
+        return exponent if abs(exponent) > np.finfo(self.precision).maxexp // 16 else 0
+
+    def cast(self, values: Any, exponent: int = 0) -> Array:
+        """A copy of `values` / 2**exponent in the working precision."""
+        if self.exact:
+            return to_fractions(values)
+        return np.ldexp(np.asarray(values, float), -exponent).astype(self.precision)
+
+    def scalar(self, value: Scalar, exponent: int = 0) -> Scalar:
+        return to_fraction(value) if self.exact else self.cast(value, exponent)[()]
+
+    def residual(self, x: Array) -> Array:
+        return self._working_b - self.apply(x)
+
+    dot = staticmethod(np.ndarray.dot)
+
+    @staticmethod
+    def plus(y: Array, alpha: Scalar, x: Array) -> Array:
+        """y + αx. The caller gives up y, which may be overwritten."""
+        return y + alpha * x
+
+    @staticmethod
+    def turn(z: Array, beta: Scalar, d: Array) -> Array:
+        """z + βd. The caller gives up d, which may be overwritten."""
+        return z + beta * d
+
+    def curvature(self, d: Array, Ad: Array) -> Scalar:
+        """dᵀAd; the run stops here unless it is positive beyond rounding."""
+        dAd = self.dot(d, Ad)
+        if self.exact:
+            return self._positive(dAd, 0)
+        if dAd > self._most_rounding * self.dot(d, d):
+            return dAd
+        wide = d.astype(float, copy=False)
+        if not math.isfinite(dAd) or not math.isfinite(self.dot(d, d)):
+            raise Stop(Status.DIVERGED, f"dᵀAd overflows {self.precision}")
+        rounding = float((self._rounding * wide) @ wide)
+        if dAd <= rounding and self.problem.shape is Shape.BOWL:
+            raise Stop(
+                Status.STAGNATED,
+                f"A is positive definite, but dᵀAd is lost to rounding in {self.precision}",
+            )
+        return self._positive(dAd, rounding)
+
+    @staticmethod
+    def _positive(dAd: Scalar, rounding: float) -> Scalar:
+        if dAd < -rounding:
+            raise Stop(Status.INDEFINITE, "dᵀAd < 0, so f falls without end along d")
+        if dAd <= rounding:
+            raise Stop(Status.SINGULAR, "dᵀAd = 0, so f has no lowest point along d")
+        return dAd
+
+    def solved_to_rounding(self, x: Array, r: Array) -> bool:
+        """Whether r = b − Ax is no more than the error of computing it."""
+        if self.exact:
+            return not r.any()
+        slack = 4 * self.eps
+        bound = self.n * math.ldexp(self.problem.magnitude, -self.a_exponent) * largest(x)
+        if largest(r) > slack * (bound + largest(self.b)):
+            return False
+        if not has_entries(self.A):
+            return largest(r) <= slack * (bound / self.n + largest(self.b))
+        return bool((np.abs(r) <= slack * (abs(self.A) @ np.abs(x) + np.abs(self.b))).all())
+
+
+def digits(fractions: Any) -> int:
+    """About the most decimal digits in any numerator or denominator."""
+    bits = max(max(v.numerator.bit_length(), v.denominator.bit_length()) for v in fractions)
+    return math.ceil(bits * math.log10(2))
+
+
+def _scaled(A: Operator, exponent: int) -> Operator:
+    if exponent == 0:
+        return A
+    if isinstance(A, np.ndarray):
+        return np.ldexp(A, exponent)
+    # In two factors, since 2**exponent alone may be out of range.
+    return A * 2.0 ** (exponent // 2) * 2.0 ** (exponent - exponent // 2)
+
+
+def _product(A: Operator, precision: str) -> Callable[[Array], Array]:
+    """v ↦ Av in the given precision."""
+    if isinstance(A, np.ndarray):
+        return A.astype(precision, copy=False).dot
+    if is_sparse(A) and precision != "float64":
+        # SciPy has no sparse float16: round the entries and sum in float32, as NumPy does.
+        entries = A.data.astype(precision).astype(np.float32)
+        A = type(A)((entries, A.indices, A.indptr), shape=A.shape)
+    if is_sparse(A):
+        return lambda v: (A @ v).astype(precision, copy=False)
+    # An operator may hand back its argument or a buffer that it reuses, hence the copy.
+    return lambda v: np.array(A @ v, dtype=precision)
