@@ -1,0 +1,72 @@
+"""`Scene`: one immutable value that holds all that the user chose.
+
+Numbers are fractions, so that what was typed is what is saved, and what exact runs use.
+The type annotations are also the schema of scene files.
+"""
+
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any, Literal, TypeAlias
+
+from cgviz.model.system import Precision
+from cgviz.scene.problems import Linear, Rows, VectorSource
+from cgviz.scene.view import Navigation, View
+
+DirectionKind: TypeAlias = Literal["own", "axes", "eigenvectors", "random", "residuals"]
+
+
+@dataclass(frozen=True)
+class Directions:
+    """The u_k of the methods that take directions."""
+
+    kind: DirectionKind = "axes"
+    vectors: Rows = ()
+    """One a row; used when `kind` is "own"."""
+    seed: int = 0
+    conjugate: bool = True
+
+
+@dataclass(frozen=True)
+class RunSpec:
+    """One curve in the picture."""
+
+    method: str
+    name: str = ""
+
+
+@dataclass(frozen=True)
+class Scene:
+    problem: Linear
+    x0: VectorSource = "zeros"
+    directions: Directions = field(default_factory=Directions)
+    runs: tuple[RunSpec, ...] = (RunSpec("sd"), RunSpec("cd"), RunSpec("cg"))
+    rtol: Fraction = Fraction(1, 10**8)
+    atol: Fraction = Fraction(0)
+    maxiter: int | None = None
+    precision: Precision = "float64"
+    step_size: Fraction | None = None
+    title: str = ""
+    description: str = ""
+    view: View = field(default_factory=View)
+    navigation: Navigation = field(default_factory=Navigation)
+
+    def get(self, path: str) -> Any:
+        """The value at a dotted path such as ``"view.overlay"``."""
+        value: Any = self
+        for name in path.split("."):
+            value = getattr(value, name)
+        return value
+
+    def set(self, path: str, value: Any) -> "Scene":
+        """A copy with another value at a dotted path."""
+        return _replaced(self, path.split("."), value)
+
+    def same_content(self, other: "Scene") -> bool:
+        """Whether the two differ at most in where the user is looking."""
+        return replace(self, navigation=other.navigation) == other
+
+
+def _replaced(holder: Any, names: list[str], value: Any) -> Any:
+    name, *rest = names
+    inner = _replaced(getattr(holder, name), rest, value) if rest else value
+    return replace(holder, **{name: inner})
