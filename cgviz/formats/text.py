@@ -1,0 +1,63 @@
+"""Text files, whichever editor or system saved them."""
+
+import codecs
+from pathlib import Path
+
+from cgviz.model.errors import InputError
+
+# UTF-32 comes first, because its little-endian mark begins like UTF-16's.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+
+
+def read_text(path: str | Path, size_limit: int) -> str:
+    """Read and decode a file of at most `size_limit` bytes; errors name the file."""
+    try:
+        with open(path, "rb") as file:
+            data = file.read(size_limit + 1)
+        if len(data) > size_limit:
+            raise InputError(f"it is larger than the limit of {size_limit / 1e6:g} MB")
+        return decode_text(data)
+    except FileNotFoundError:
+        cause = "there is no such file"
+    except OSError as error:
+        cause = "it is a folder" if isinstance(error, IsADirectoryError) else str(error.strerror)
+    except InputError as error:
+        cause = str(error)
+    raise InputError(f"Cannot read {path}: {cause}.")
+
+
+def decode_text(data: bytes) -> str:
+    """Decode UTF-8, UTF-16, UTF-32 or Windows-1252, and end every line with a line feed.
+
+    Every code page agrees on digits and signs, so a wrong guess can only affect free text.
+    """
+    encoding = _evident_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            name = encoding[:6].upper().rstrip("-")
+            raise InputError(f"it starts as {name} text but breaks at byte {error.start}") from None
+        text = data.decode("cp1252", errors="replace")
+    # Old Windows tools end a file with Ctrl-Z; a cut-short write can leave NULs.
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError("it is not a text file")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _evident_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero half of each ASCII character.
+    zeros = [byte == 0 for byte in data[:4]]
+    if zeros == [False, True, False, True]:
+        return "utf-16-le"
+    return "utf-16-be" if zeros == [True, False, True, False] else None
