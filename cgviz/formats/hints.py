@@ -1,0 +1,18 @@
+"""The "did you mean" part of a message."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+def choices_hint(word: str, choices: Iterable[str]) -> str:
+    """Name the choice that is nearest to a mistyped word, or else all of them."""
+    known = list(choices)
+    if nearest := nearest_choice(word, known):
+        return f"did you mean '{nearest}'?"
+    return f"choose from {', '.join(known)}."
+
+
+def nearest_choice(word: str, choices: Iterable[str]) -> str | None:
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    matches = get_close_matches(word[:100].lower(), by_lower_case, n=1)
+    return by_lower_case[matches[0]] if matches else None
