@@ -15,6 +15,9 @@ Operator: TypeAlias = Any  # a dense array, a sparse matrix or a LinearOperator
 
 EPS = float(np.finfo(float).eps)
 
+_FEW = 9
+"""Up to this many entries, plain Python is quicker than a call into NumPy."""
+
 
 def is_sparse(A: Operator) -> bool:
     # Asked by duck type, so that small problems never pay for importing SciPy.
@@ -79,7 +82,7 @@ def to_float(value: Scalar) -> float:
 
 def to_floats(values: Array) -> Array:
     if values.dtype == object:
-        return np.frompyfunc(to_float, 1, 1)(values).astype(float)
+        return np.array([to_float(value) for value in values.flat]).reshape(values.shape)
     return values.astype(float, copy=False)
 
 
@@ -96,12 +99,14 @@ def square_root(value: Scalar) -> float:
 
 def largest(values: Array) -> float:
     """max |v|, without a temporary copy."""
+    if values.size <= _FEW:
+        return float(max(map(abs, values.ravel().tolist()), default=0))
     return float(max(values.max(initial=0), -values.min(initial=0)))
 
 
 def norm(vector: Array) -> float:
     """‖v‖, scaled before it is squared."""
-    if vector.size <= 8:
+    if vector.size <= _FEW:
         return math.hypot(*vector.tolist())
     size = largest(vector)
     return size * float(np.linalg.norm(vector / size)) if 0 < size < math.inf else size

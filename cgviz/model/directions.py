@@ -1,10 +1,11 @@
 """Search directions u_k: the named sets, and the check on a user's own."""
 
+import math
 from typing import Any
 
 import numpy as np
 
-from cgviz.model.arrays import Array, real_array, unit
+from cgviz.model.arrays import Array, norm, real_array, unit
 from cgviz.model.errors import InputError
 from cgviz.model.quadratic import DENSE_LIMIT, Quadratic
 
@@ -49,9 +50,18 @@ def _check(rows: Array, n: int) -> None:
     if not 1 <= len(rows) <= n:
         raise InputError(f"{len(rows)} directions in {n} dimensions are dependent; give {n}.")
     for k, row in enumerate(rows):
-        if not row.any():
+        if norm(row) == 0:
             raise InputError(f"Direction {k + 1} is zero, so it points nowhere.")
-    new_parts = np.abs(np.linalg.qr(unit(rows).T, mode="r").diagonal())
-    for k in np.flatnonzero(new_parts < 1e-12):
-        relation = "parallel to the first" if k == 1 else "a combination of those before it"
-        raise InputError(f"The directions are dependent: direction {k + 1} is {relation}.")
+    for k, sine in enumerate(_sines(rows)):
+        if abs(sine) < 1e-12:
+            relation = "parallel to the first" if k == 1 else "a combination of those before it"
+            raise InputError(f"The directions are dependent: direction {k + 1} is {relation}.")
+
+
+def _sines(rows: Array) -> list[float]:
+    """The sine of the angle between each row and the span of those before it."""
+    if rows.shape == (2, 2):
+        # This runs on every frame of a drag, and QR costs more than the solve.
+        first, second = (math.atan2(y, x) for x, y in rows.tolist())
+        return [1.0, math.sin(second - first)]
+    return np.diagonal(np.linalg.qr(unit(rows).T, mode="r")).tolist()

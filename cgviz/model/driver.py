@@ -3,11 +3,14 @@
 import math
 import numbers
 from collections.abc import Iterator
+from decimal import ROUND_CEILING, Context
+from fractions import Fraction
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from cgviz.model.arrays import Scalar, largest, real_vector, to_floats
+from cgviz.model.arrays import Scalar, largest, real_vector, to_float, to_floats
 from cgviz.model.directions import resolve_directions
 from cgviz.model.errors import InputError
 from cgviz.model.methods import method_named
@@ -81,18 +84,19 @@ def solve(
             scaled = [s.cast(row, e) for row, e in zip(rows, d_exponents, strict=True)]
             choices = choices._replace(directions=scaled)
         if method == "gd":
-            step = default_step_size(problem) if step_size is None else step_size
-            if not isinstance(step, numbers.Real) or not 0 < float(step) < math.inf:
-                raise InputError(f"The step size must be a positive number, not {step}.")
-            choices = choices._replace(step_size=s.scalar(step, -s.a_exponent))
+            choices = choices._replace(step_size=_step_size(s, step_size))
         r0 = s.residual(s.x0)
-        recorder = Recorder(s, r0, d_exponents)
+        referee, recorder = Referee(s, r0, rtol, atol), Recorder(s, r0, d_exponents)
         moves = chosen.iterate(s, s.x0.copy(), r0.copy(), choices)
+        if rows is not None and len(rows) < s.n:
+            moves = _until_settled(s, moves, len(rows))
         try:
-            _drive(moves, Referee(s, r0, rtol, atol), recorder, maxiter, len(d_exponents))
+            _drive(moves, referee, recorder, maxiter, len(d_exponents))
         except Stop as stop:
-            return recorder.finish(method, _with_zero_steps(stop, recorder))
-        return recorder.finish(method, _out_of_directions(s, len(recorder.moves)))
+            cause = referee.diagnose(stop, recorder.moves)
+            return recorder.finish(method, _with_zero_steps(cause, recorder))
+        reason = f"all directions are used; rounding in {s.precision} remains"
+        return recorder.finish(method, Stop(Status.STAGNATED, reason))
 
 
 def _drive(
@@ -100,18 +104,31 @@ def _drive(
 ) -> None:
     """Step until a Stop is raised; return if the method runs out of moves."""
     referee.check_start()
-    idle = 0
-    for _ in range(maxiter):
-        move = next(moves, None)
-        if move is None:
-            return
-        referee.check_usable(move)
-        recorder.moves.append(move)
-        referee.check(move)
+    (low, high), record, idle = referee.uneventful, recorder.moves.append, 0
+    for move in islice(moves, maxiter):
+        if low < to_float(move.rr) < high:
+            record(move)
+        else:
+            referee.check_usable(move)
+            record(move)
+            referee.check(move)
         idle = 0 if move.alpha else idle + 1
         if idle == cycle:
             raise Stop(Status.STAGNATED, "the step length is zero along every direction")
-    raise Stop(Status.MAX_ITERATIONS)
+    if len(recorder.moves) == maxiter:
+        raise Stop(Status.MAX_ITERATIONS)
+
+
+def _until_settled(s: System, moves: Iterator[Move], count: int) -> Iterator[Move]:
+    """End a cycle through too few directions once it has done all that it can."""
+    previous, unchanged = 0, 0
+    for move in moves:
+        yield move
+        settled = abs(move.rr - previous) <= s.scalar(4 * s.eps) * move.rr
+        previous, unchanged = move.rr, unchanged + 1 if settled else 0
+        if unchanged == 2 * count:
+            break
+    raise Stop(Status.STAGNATED, f"only {count} of {s.n} directions were given")
 
 
 def _with_zero_steps(stop: Stop, recorder: Recorder) -> Stop:
@@ -121,10 +138,23 @@ def _with_zero_steps(stop: Stop, recorder: Recorder) -> Stop:
     return Stop(stop.status, f"step {zero} has length zero, as x was already best along its line")
 
 
-def _out_of_directions(s: System, used: int) -> Stop:
-    if used < s.n:
-        return Stop(Status.STAGNATED, f"only {used} of {s.n} directions were given")
-    return Stop(Status.STAGNATED, f"all directions are used; rounding in {s.precision} remains")
+def _step_size(s: System, given: Scalar) -> Scalar:
+    """The fixed step, in the system's precision and scale."""
+    if given is None and s.exact:
+        return _exact_step_size(s)
+    step = default_step_size(s.problem) if given is None else given
+    if not isinstance(step, numbers.Real) or not 0 < to_float(step) < math.inf:
+        raise InputError(f"The step size must be a positive number, not {step}.")
+    return s.scalar(step, -s.a_exponent)
+
+
+def _exact_step_size(s: System) -> Fraction:
+    """The default step where it is rational; otherwise a short fraction just below it."""
+    if s.n <= 2 and s.problem.shape is Shape.BOWL:
+        return s.n / s.A.trace()
+    # Twelve digits drop the eigenvalues' noise. Rounding up keeps the step below 2/λ_max.
+    curvature = f"{1 / default_step_size(s.problem):.12g}"
+    return 1 / Fraction(Context(prec=3, rounding=ROUND_CEILING).create_decimal(curvature))
 
 
 def default_step_size(problem: Quadratic) -> float:

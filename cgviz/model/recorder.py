@@ -1,10 +1,11 @@
 """Collects a solver's moves, measures them, and undoes the scaling."""
 
 from collections.abc import Sequence
+from itertools import cycle, islice
 
 import numpy as np
 
-from cgviz.model.arrays import Array, Scalar, square_root, to_floats
+from cgviz.model.arrays import Array, Scalar, square_root
 from cgviz.model.outcome import Stop
 from cgviz.model.run import Run
 from cgviz.model.solvers import Move
@@ -24,8 +25,9 @@ class Recorder:
         s, moves = self._system, self.moves
         xs = np.array([s.x0, *(move.x for move in moves)])
         rs = np.array([self._r0, *(move.r for move in moves)])
-        exponents = np.resize(np.array(self._d_exponents), len(moves))
+        exponents = np.array(list(islice(cycle(self._d_exponents), len(moves))), int)
         us = [move.u for move in moves if move.u is not None]
+        alphas = self._unscale([move.alpha for move in moves], s.x_exponent - exponents)
         f, gap, e, e_a, true_r = self._measure(xs)
         xs = self._unscale(xs, s.x_exponent)
         return Run(
@@ -37,9 +39,9 @@ class Recorder:
             xs=xs,
             rs=self._unscale(rs, s.r_exponent),
             ds=self._unscale([move.d for move in moves], exponents[:, None]).reshape(-1, s.n),
-            alphas=self._unscale([move.alpha for move in moves], s.x_exponent - exponents),
+            alphas=alphas + 0,  # turns −0.0 into 0.0
             betas=self._unscale([move.beta for move in moves if move.beta is not None], 0),
-            residual_norms=np.ldexp(self._norms(rs, rs), s.r_exponent),
+            residual_norms=_times_two_to(self._norms(rs, rs), s.r_exponent),
             fs=f,
             gaps=gap,
             error_norms=e,
@@ -62,21 +64,26 @@ class Recorder:
         gap = e = e_a = np.full(len(xs), np.nan)
         if s.solution is not None:
             errors = xs - s.solution
-            e = np.ldexp(self._norms(errors, errors), s.x_exponent)
+            e = _times_two_to(self._norms(errors, errors), s.x_exponent)
             if s.semidefinite:
                 scaled = self._norms(errors, (s.A @ errors.T).T)
-                e_a = np.ldexp(scaled * 2 ** (f_exponent % 2 / 2), f_exponent // 2)
+                e_a = _times_two_to(scaled * 2 ** (f_exponent % 2 / 2), f_exponent // 2)
                 gap = e_a * (e_a / 2)
-        return f, gap, e, e_a, np.ldexp(self._norms(rs, rs), s.r_exponent)
+        return f, gap, e, e_a, _times_two_to(self._norms(rs, rs), s.r_exponent)
 
     def _norms(self, u: Array, v: Array) -> Array:
         """√(uᵀv), row by row."""
         if self._system.exact:
             return np.array([square_root(product) for product in (u * v).sum(axis=1)])
-        return np.sqrt(np.maximum(np.einsum("ij,ij->i", to_floats(u), to_floats(v)), 0))
+        squares = np.vecdot(u, v, dtype=float)
+        return np.sqrt(squares if u is v else np.maximum(squares, 0))
 
     def _unscale(self, values: Array | Sequence[Scalar], exponent: int | Array) -> Array:
         if self._system.exact:
             return np.array(values, dtype=object)
         array = np.asarray(values, dtype=float)
-        return np.ldexp(array, exponent) if array.size else array
+        return _times_two_to(array, exponent) if array.size else array
+
+
+def _times_two_to(values: Array, exponent: int | Array) -> Array:
+    return values if isinstance(exponent, int) and exponent == 0 else np.ldexp(values, exponent)

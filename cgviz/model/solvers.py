@@ -39,7 +39,7 @@ def steepest_descent(s: System, x: Array, r: Array, _: Choices) -> Iterator[Move
     rr = s.dot(r, r)
     while True:
         d, Ad = r, s.apply(r)
-        alpha = rr / s.curvature(d, Ad)
+        alpha = rr / s.curvature(d, Ad, dd=rr)
         x = s.plus(x, alpha, d)
         r = r - alpha * Ad
         rr = s.dot(r, r)
@@ -69,8 +69,12 @@ def conjugate_directions(s: System, x: Array, r: Array, choices: Choices) -> Ite
         u = r if direction is None else direction
         d, coefficients = gram_schmidt(u, earlier)
         Ad = s.apply(d)
-        dAd = s.curvature(d, Ad)
-        alpha = s.dot(d, r) / dAd
+        if s.is_level(d, Ad):
+            # α and every later β would be 0/0; zero serves for both.
+            alpha, Ad, dAd = s.scalar(0), 0 * Ad, 1
+        else:
+            dAd = s.curvature(d, Ad)
+            alpha = s.dot(d, r) / dAd
         x = x + alpha * d
         r = r - alpha * Ad
         if choices.conjugate:
@@ -83,7 +87,7 @@ def gradient_descent(s: System, x: Array, r: Array, choices: Choices) -> Iterato
     while True:
         d = r
         x = s.plus(x, alpha, d)
-        r = s.residual(x)
+        r = r - alpha * s.apply(d)
         yield Move(d, alpha, x, r, s.dot(r, r))
 
 

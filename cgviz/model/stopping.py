@@ -1,10 +1,11 @@
 """When a linear run ends, and under which name."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from cgviz.model.arrays import Array, norm, square_root, to_floats
+from cgviz.model.arrays import Array, norm, square_root, to_floats, unit
 from cgviz.model.outcome import Status, Stop
 from cgviz.model.solvers import Move
 from cgviz.model.spectrum import Shape
@@ -29,6 +30,9 @@ class Referee:
         self.initial = self._norm(r0)
         self.tolerance = max(rtol * self.initial, float(np.ldexp(atol, -system.r_exponent)))
         self._look_closer = max(self.tolerance, system.eps * self.initial)
+        low, high = self._look_closer, GROWTH_LIMIT * self.initial
+        self.uneventful = (math.inf, 0.0) if system.exact else (low * low, high * high)
+        """A move whose rᵀr lies strictly between these passes both checks."""
 
     def check_start(self) -> None:
         if self._system.solved_to_rounding(self._system.x0, self._r0):
@@ -61,6 +65,27 @@ class Referee:
                 Status.STAGNATED,
                 f"rounding in {s.precision} holds ‖b − Ax‖ at {true / self.initial:.1e} of ‖r₀‖",
             )
+
+    def diagnose(self, stop: Stop, moves: Sequence[Move]) -> Stop:
+        """Name the cause where a run went on and on because f has no minimum.
+
+        A zigzag can slide downhill for ever although f curves upwards along each single step.
+        """
+        s = self._system
+        if stop.status not in (Status.DIVERGED, Status.MAX_ITERATIONS) or len(moves) <= s.n:
+            return stop
+        if not s.semidefinite:
+            # An even number of steps, so that the zigzag cancels and the drift remains.
+            earlier = moves[-2 * s.n - 1].x if len(moves) > 2 * s.n else s.x0
+            drift = unit(to_floats(moves[-1].x - earlier))
+            if drift @ to_floats(np.asarray(s.A @ drift)) < 0:
+                return Stop(Status.INDEFINITE, "the path drifts where f falls without end")
+        if s.solution is None and s.problem.shape is Shape.TROUGH:
+            out_of_reach = norm(s.problem.null_space.T @ to_floats(s.b))
+            if out_of_reach > self.tolerance:
+                within = "" if s.exact else ", to within rounding"
+                return Stop(Status.SINGULAR, f"A is singular and Ax = b has no solution{within}")
+        return stop
 
     def _converged(self, reason: str = "") -> Stop:
         shape = self._system.problem.shape

@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, Literal, TypeAlias, get_args
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, ClassVar, Literal, TypeAlias, get_args
 
 import numpy as np
 
@@ -28,6 +30,9 @@ PRECISIONS: tuple[Precision, ...] = get_args(Precision)
 EXACT_SIZE_LIMIT = 30
 EXACT_DIGIT_LIMIT = 1000
 
+_FORMATS: dict[str, Any] = {name: np.finfo(name) for name in PRECISIONS if name != "exact"}
+_NEAR_MISS = Fraction(1, 10**28)
+
 
 class System:
     """Ax = b with A divided by 2**a_exponent and x by 2**x_exponent.
@@ -47,6 +52,7 @@ class System:
         self.a_exponent = self.x_exponent = 0
         self.solution = problem.solution_near(x0)
         self.semidefinite = problem.shape in (None, Shape.BOWL, Shape.TROUGH)
+        self._many_solutions = problem.shape is Shape.TROUGH and self.solution is not None
         if self.exact:
             self._use_fractions(typed_x0)
         else:
@@ -65,13 +71,14 @@ class System:
         self._working_b = self.b
         self.apply: Callable[[Array], Array] = self.A.dot
         solution = solve_exactly(self.A, self.b)
+        self._many_solutions &= solution is None
         if solution is None and self.solution is not None:
             solution = to_fractions(self.solution)
         self.solution = solution
 
     def _use_floats(self, x0: Array) -> None:
         problem = self.problem
-        self.eps = float(np.finfo(self.precision).eps)
+        self.eps = float(_FORMATS[self.precision].eps)
         self.a_exponent = self.exponent(problem.magnitude)
         sizes = [(largest(x0), 0), (largest(problem.b), self.a_exponent)]
         exponents = [math.frexp(size)[1] - shift for size, shift in sizes if size > 0]
@@ -84,11 +91,18 @@ class System:
         if self.solution is not None:
             self.solution = _scaled(self.solution, -self.x_exponent)
         self.apply = _product(self.A, self.precision)
-        # The curvature along each axis sets the scale on which dᵀAd counts as zero.
-        size = math.ldexp(problem.magnitude, -self.a_exponent)
+        self._magnitude = math.ldexp(problem.magnitude, -self.a_exponent)
+        self._most_rounding = self.eps * self._magnitude
+
+    @cached_property
+    def _axis_curvatures(self) -> Array:
         diagonal = np.abs(self.A.diagonal()) if has_entries(self.A) else np.zeros(1)
-        self._rounding = self.eps * np.where(diagonal > 0, diagonal, size)
-        self._most_rounding = float(self._rounding.max())
+        return np.where(diagonal > 0, diagonal, self._magnitude)
+
+    def _rounding(self, d: Array) -> float:
+        """The size below which dᵀAd counts as zero, on the scale of the axes that d lies along."""
+        wide = d.astype(float, copy=False)
+        return self.eps * float((self._axis_curvatures * wide) @ wide)
 
     @property
     def r_exponent(self) -> int:
@@ -99,13 +113,13 @@ class System:
         return 0 if self.exact else self._if_extreme(math.frexp(size)[1])
 
     def _if_extreme(self, exponent: int) -> int:
-        return exponent if abs(exponent) > np.finfo(self.precision).maxexp // 16 else 0
+        return exponent if abs(exponent) > _FORMATS[self.precision].maxexp // 16 else 0
 
     def cast(self, values: Any, exponent: int = 0) -> Array:
         """A copy of `values` / 2**exponent in the working precision."""
         if self.exact:
             return to_fractions(values)
-        return np.ldexp(np.asarray(values, float), -exponent).astype(self.precision)
+        return np.array(_scaled(np.asarray(values, float), -exponent), self.precision)
 
     def scalar(self, value: Scalar, exponent: int = 0) -> Scalar:
         return to_fraction(value) if self.exact else self.cast(value, exponent)[()]
@@ -113,7 +127,7 @@ class System:
     def residual(self, x: Array) -> Array:
         return self._working_b - self.apply(x)
 
-    dot = staticmethod(np.ndarray.dot)
+    dot: ClassVar[Callable[..., Scalar]] = staticmethod(np.ndarray.dot)
 
     @staticmethod
     def plus(y: Array, alpha: Scalar, x: Array) -> Array:
@@ -125,22 +139,34 @@ class System:
         """z + βd. The caller gives up d, which may be overwritten."""
         return z + beta * d
 
-    def curvature(self, d: Array, Ad: Array) -> Scalar:
-        """dᵀAd; the run stops here unless it is positive beyond rounding."""
-        dAd = self.dot(d, Ad)
+    def is_level(self, d: Array, Ad: Array) -> bool:
+        """Whether f is constant along d: A is singular, Ad = 0, and Ax = b has solutions."""
+        if not self._many_solutions:
+            return False
+        if self.exact:
+            # Directions computed in floats, such as eigenvectors, just miss the null space.
+            return self.dot(d, Ad) <= _NEAR_MISS * self.dot(self.A.diagonal() * d, d)
+        return self.dot(d, Ad) <= self.n * self._rounding(d)
+
+    def curvature(self, d: Array, Ad: Array, dd: Scalar = None) -> Scalar:
+        """dᵀAd; the run stops here unless it is positive beyond rounding. `dd` is dᵀd, if known."""
+        dAd = d.dot(Ad)
         if self.exact:
             return self._positive(dAd, 0)
-        if dAd > self._most_rounding * self.dot(d, d):
+        dd = d.dot(d) if dd is None else dd
+        if self._most_rounding * dd < dAd < math.inf:
             return dAd
-        wide = d.astype(float, copy=False)
-        if not math.isfinite(dAd) or not math.isfinite(self.dot(d, d)):
+        if not math.isfinite(dAd) or not math.isfinite(dd):
             raise Stop(Status.DIVERGED, f"dᵀAd overflows {self.precision}")
-        rounding = float((self._rounding * wide) @ wide)
+        rounding = self._rounding(d)
         if dAd <= rounding and self.problem.shape is Shape.BOWL:
             raise Stop(
                 Status.STAGNATED,
                 f"A is positive definite, but dᵀAd is lost to rounding in {self.precision}",
             )
+        if self.problem.shape is Shape.TROUGH:
+            # No eigenvalue is negative, so a negative dᵀAd is rounding.
+            dAd = max(dAd, 0)
         return self._positive(dAd, rounding)
 
     @staticmethod
@@ -156,7 +182,7 @@ class System:
         if self.exact:
             return not r.any()
         slack = 4 * self.eps
-        bound = self.n * math.ldexp(self.problem.magnitude, -self.a_exponent) * largest(x)
+        bound = self.n * self._magnitude * largest(x)
         if largest(r) > slack * (bound + largest(self.b)):
             return False
         if not has_entries(self.A):
