@@ -177,9 +177,9 @@ def _decode_object(
 ) -> Any:
     members, cls = dict(value), classes[0]
     if "kind" in members and "kind" not in _field_hints(cls):
-        kinds, kind = {_kind(option): option for option in classes}, str(members.pop("kind"))
-        if kind not in kinds:
-            raise _fault(place, f"unknown kind {quote(kind)}; {choices_hint(kind, kinds)}")
+        kinds, kind = {_kind(option): option for option in classes}, members.pop("kind")
+        if not isinstance(kind, str) or kind not in kinds:
+            raise _fault(place, f"unknown kind {_shown(kind)}; {choices_hint(str(kind), kinds)}")
         cls = kinds[kind]
     if cls is Data:
         with _at(place):
@@ -271,7 +271,7 @@ def _relative(path: Path, folder: Path | None) -> Path:
 
 def _require_known(key: str, hints: dict[str, Any], place: str) -> None:
     if key not in hints:
-        raise _fault(place, f"unknown key {quote(key)}; {choices_hint(key, hints)}")
+        raise _fault(place, f"unknown key {_quoted(key)}; {choices_hint(key, hints)}")
 
 
 def _expected(options: tuple[Any, ...]) -> str:
@@ -290,7 +290,12 @@ def _shown(value: Any) -> str:
         return "a list" if isinstance(value, list) else "an object"
     if value is None or isinstance(value, bool):
         return {None: "null", True: "true", False: "false"}[value]
-    return quote(value) if type(value) is str else quote(str(value)).strip("'")
+    return _quoted(value) if type(value) is str else quote(str(value)).strip("'")
+
+
+def _quoted(word: str) -> str:
+    # `quote` trims, which would hide the stray space that makes a name unknown.
+    return repr(word) if len(word) <= 40 else quote(word)
 
 
 def _member(place: str, name: str) -> str:

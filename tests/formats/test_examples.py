@@ -1,0 +1,74 @@
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from cgviz.formats.examples import example_names, load_example, resource_folder
+from cgviz.formats.scene_files import dumps, loads
+from cgviz.model.errors import InputError
+from cgviz.scene.study import compute
+
+# κ, and the steps that sd (None for many), cd and cg take.
+CLAIMS = {
+    "classic": (3.5, None, 2, 2),
+    "worst-zigzag": (4, None, 2, 2),
+    "circles": (1, 1, 2, 1),
+    "diagonal": (3, None, 2, 2),
+    "ill-conditioned": (100, None, 2, 2),
+    "eigenvector-start": (3.5, 1, 2, 1),
+}
+
+
+def runs(name, precision="float64"):
+    return [trace.run for trace in compute(load_example(name).set("precision", precision)).traces]
+
+
+def test_index_lists_every_file_once():
+    files = [path.stem for path in (resource_folder() / "examples").glob("*.json")]
+    assert sorted([*example_names(), "index"]) == sorted(files)
+    assert example_names()[0] == "classic"
+
+
+@pytest.mark.parametrize("name", example_names())
+def test_example_is_described_and_survives_saving(name):
+    scene = load_example(name)
+    assert scene.title and scene.description.endswith(".")
+    assert loads(dumps(scene)) == scene
+
+
+@pytest.mark.parametrize("name", CLAIMS)
+def test_condition_number_and_step_counts(name):
+    kappa, *counts = CLAIMS[name]
+    assert np.linalg.cond(load_example(name).problem.build().dense) == pytest.approx(kappa)
+    _, cd, cg = all_runs = runs(name)
+    for run, count in zip(all_runs, counts, strict=True):
+        assert run.status == "converged"
+        assert run.iterations == count if count else run.iterations > 10
+    # The corner of cd's path must stand clear of cg's points.
+    span = np.linalg.norm(cg.path[0] - cg.path[-1])
+    assert np.linalg.norm(cg.path - cd.path[1], axis=1).min() > span / 15
+
+
+def test_classic():
+    _, cd, cg = runs("classic", "exact")
+    assert list(cd.xs[1]) == [-2, Fraction(-2, 3)]
+    assert list(cg.xs[1]) == [Fraction(2, 25), Fraction(-46, 75)]
+
+
+def test_worst_zigzag_leaves_three_fifths_of_the_error():
+    for k, x in enumerate(runs("worst-zigzag")[0].path):
+        assert x == pytest.approx([0.6**k * 4, (-0.6) ** k])
+
+
+def test_diagonal_steps_along_the_axes_as_given():
+    assert not load_example("diagonal").directions.conjugate
+    assert runs("diagonal")[1].path.tolist() == [[-2, -1], [2, -1], [2, 1]]
+
+
+def test_ill_conditioned_takes_over_a_hundred_steps():
+    assert runs("ill-conditioned")[0].iterations > 100
+
+
+def test_unknown_example_lists_the_names():
+    with pytest.raises(InputError, match=r"'index'.*classic, worst-zigzag"):
+        load_example("index")
