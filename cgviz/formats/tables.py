@@ -1,0 +1,186 @@
+"""The steps of a study's runs as a text table, JSON, CSV or LaTeX."""
+
+import csv
+import io
+import json
+import math
+from collections.abc import Callable, Sequence
+from decimal import Context, Decimal
+from fractions import Fraction
+from typing import Any
+
+from cgviz.formats.hints import choices_hint
+from cgviz.formats.latex import latex_math, latex_text
+from cgviz.model.arrays import Array, Scalar, to_fraction
+from cgviz.model.errors import InputError
+from cgviz.model.run import Run, Step
+from cgviz.scene.study import Study, Trace
+
+VECTOR_LIMIT = 100
+"""Above this n, the steps in JSON and CSV have no vectors."""
+
+_READABLE_VECTOR_LIMIT = 4
+_READABLE_FRACTION_LENGTH = 17
+_HEAD, _TAIL = 8, 4
+_VECTORS = ("x", "r", "d")
+_NORMS = ("residual_norm", "error_a_norm")
+_SCALARS = ("alpha", "beta", "f", *_NORMS)
+# Plain ASCII keeps the columns aligned in every terminal.
+_TEXT_HEADINGS = {"residual_norm": "||r||", "error_a_norm": "||e||_A"}
+_LATEX_HEADINGS = {
+    "k": "k",
+    "x": "x_k",
+    "r": "r_k",
+    "d": "d_k",
+    "alpha": r"\alpha_k",
+    "beta": r"\beta_k",
+    "f": "f(x_k)",
+    "residual_norm": r"\|r_k\|",
+    "error_a_norm": r"\|e_k\|_A",
+}
+
+
+def render(study: Study, format: str, traces: Sequence[Trace] | None = None) -> str:
+    """Write all runs, or those in `traces`, as "table", "json", "csv" or "latex"."""
+    if format not in FORMATS:
+        raise InputError(f"Unknown format {format!r}; {choices_hint(format, FORMATS)}")
+    return FORMATS[format](study.problem.n, study.traces if traces is None else traces)
+
+
+def _json(n: int, traces: Sequence[Trace]) -> str:
+    runs = [
+        {
+            "method": run.method,
+            "status": run.status.value,
+            "message": run.message,
+            "iterations": run.iterations,
+            "x": _full_vector(run.x, run),
+            "steps": [_record(step, run, n) for step in run.steps],
+        }
+        for run in (trace.run for trace in traces)
+    ]
+    return json.dumps({"n": n, "runs": runs}, allow_nan=False) + "\n"
+
+
+def _csv(n: int, traces: Sequence[Trace]) -> str:
+    vectors = _VECTORS if n <= VECTOR_LIMIT else ()
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    components = [f"{name}_{i + 1}" for name in vectors for i in range(n)]
+    writer.writerow(["run", "method", "status", "k", *components, *_SCALARS])
+    for trace in traces:
+        run, label = trace.run, " ".join(trace.label.split())
+        # A spreadsheet would run such a name as a formula.
+        label = "'" + label if label.startswith(("=", "+", "-", "@")) else label
+        for step in run.steps:
+            record = _record(step, run, n)
+            entries = [entry for name in vectors for entry in record[name] or [None] * n]
+            scalars = [record[name] for name in _SCALARS]
+            writer.writerow([label, run.method, run.status.value, step.k, *entries, *scalars])
+    return text.getvalue()
+
+
+def _record(step: Step, run: Run, n: int) -> dict[str, Any]:
+    record: dict[str, Any] = {"k": step.k}
+    if n <= VECTOR_LIMIT:
+        record |= {name: _full_vector(getattr(step, name), run) for name in _VECTORS}
+    for name in _SCALARS:
+        record[name] = _full(getattr(step, name), run.precision == "exact" and name not in _NORMS)
+    return record
+
+
+def _full_vector(vector: Array | None, run: Run) -> list[float | str | None] | None:
+    return None if vector is None else [_full(x, run.precision == "exact") for x in vector.tolist()]
+
+
+def _full(value: Scalar, exact: bool) -> float | str | None:
+    if not _is_known(value):
+        return None
+    return _fraction(to_fraction(value)) if exact else float(value) + 0.0
+
+
+def _is_known(value: Scalar) -> bool:
+    return value is not None and (isinstance(value, Fraction) or math.isfinite(value))
+
+
+def _fraction(value: Fraction) -> str:
+    # By way of Decimal, because str() refuses integers of over 4,300 digits.
+    return f"{Decimal(value.numerator)}/{Decimal(value.denominator)}".removesuffix("/1")
+
+
+def _table(n: int, traces: Sequence[Trace]) -> str:
+    return "\n".join(_run_table(n, trace) for trace in traces)
+
+
+def _run_table(n: int, trace: Trace) -> str:
+    run, steps = trace.run, trace.run.steps
+    is_long = len(steps) > _HEAD + _TAIL + 8
+    shown = [*steps[:_HEAD], *steps[-_TAIL:]] if is_long else list(steps)
+    columns = [
+        [_TEXT_HEADINGS.get(name, name), *_aligned([getattr(step, name) for step in shown])]
+        for name in _readable_columns(n)
+        if any(getattr(step, name) is not None for step in shown)
+    ]
+    lines = [line.rstrip() for line in _side_by_side(columns, "  ")]
+    if is_long:
+        left_out = len(steps) - len(shown)
+        lines.insert(1 + _HEAD, f"… {left_out:,} steps left out; CSV and JSON have them all")
+    label = "".join(c if c.isprintable() else " " for c in trace.label)
+    return "\n".join([f"{label} ({trace.key})", run.message, "", *lines, ""])
+
+
+def _aligned(values: list[Any]) -> list[str]:
+    """The cells of one column, with the entries of vectors under one another."""
+    vectors = [value for value in values if hasattr(value, "__len__")]
+    if not vectors:
+        return [_readable(value) for value in values]
+    entries = [list(map(_readable, column)) for column in zip(*vectors, strict=True)]
+    cells = iter(_side_by_side(entries, ", "))
+    return ["" if value is None else f"({next(cells)})" for value in values]
+
+
+def _side_by_side(columns: list[list[str]], gap: str) -> list[str]:
+    widths = [max(map(len, column)) for column in columns]
+    return [gap.join(map(str.rjust, row, widths)) for row in zip(*columns, strict=True)]
+
+
+def _latex(n: int, traces: Sequence[Trace]) -> str:
+    names = _readable_columns(n)
+    lines = [rf"\begin{{tabular}}{{{'r' * len(names)}}}", r"\hline"]
+    lines += [_latex_row([_LATEX_HEADINGS[name] for name in names]), r"\hline"]
+    for trace in traces:
+        run = trace.run
+        heading = latex_text(f"{trace.label}: {run.status.headline(run.iterations).lower()}")
+        lines.append(rf"\multicolumn{{{len(names)}}}{{l}}{{{heading}}} \\")
+        for step in run.steps:
+            lines.append(_latex_row([latex_math(_readable(getattr(step, name))) for name in names]))
+        lines.append(r"\hline")
+    return "\n".join([*lines, r"\end{tabular}", ""])
+
+
+def _latex_row(cells: list[str]) -> str:
+    return " & ".join(f"${cell}$" if cell else "" for cell in cells) + r" \\"
+
+
+def _readable_columns(n: int) -> tuple[str, ...]:
+    return ("k", *(_VECTORS if n <= _READABLE_VECTOR_LIMIT else ()), *_SCALARS)
+
+
+def _readable(value: Any) -> str:
+    if hasattr(value, "__len__"):
+        return f"({', '.join(map(_readable, value))})"
+    if not _is_known(value):
+        return ""
+    if not isinstance(value, Fraction | int):
+        return f"{float(value) + 0.0:.5g}"
+    if len(text := _fraction(Fraction(value))) <= _READABLE_FRACTION_LENGTH:
+        return text
+    return f"≈{Context(prec=5).divide(value.numerator, value.denominator):g}"
+
+
+FORMATS: dict[str, Callable[[int, Sequence[Trace]], str]] = {
+    "table": _table,
+    "json": _json,
+    "csv": _csv,
+    "latex": _latex,
+}
