@@ -1,0 +1,177 @@
+"""The command line's grammar and help. It loads no NumPy, so `--help` answers at once."""
+
+import os
+from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from cgviz import __version__
+from cgviz.formats.hints import nearest_choice
+from cgviz.model.errors import InputError
+
+# Flag, name of its value (None for a switch), help.
+_Flags = tuple[tuple[str, str | None, str], ...]
+
+_SCENE_FLAGS: dict[str, _Flags] = {
+    "problem": (
+        ("--example", "NAME", "start from an example (default: classic)"),
+        ("--A", "MATRIX", "symmetric, as in '3 2; 2 6'; alone, it starts a fresh problem"),
+        ("--b", "VECTOR", "as in 2,-8; or zeros, or ones (a fresh problem's)"),
+        ("--c", "NUMBER", "the constant term of f"),
+        ("--solution", "VECTOR", "sets b = Ax*"),
+        ("--x0", "VECTOR", "the start; or ones, or zeros (a fresh problem's)"),
+    ),
+    "methods": (
+        ("--method", "LIST", "any of sd, cd, cg, gd, od (default: sd,cd,cg)"),
+        ("--directions", "ROWS", "one a row; or axes, eigenvectors, random, residuals"),
+        ("--no-conjugate", None, "use the directions as given"),
+        ("--step-size", "NUMBER", "the fixed step of gd (default: the best one)"),
+        ("--precision", "NAME", "float16, float32, float64 (default) or exact"),
+        ("--rtol", "NUMBER", "stop at ||r|| <= max(rtol ||r0||, atol) (default: 1e-8)"),
+        ("--atol", "NUMBER", "see --rtol (default: 0)"),
+        ("--maxiter", "N", "the step limit (default: the larger of 1000 and 20n)"),
+    ),
+    "view": (
+        ("--overlay", None, "draw all methods in one pair of panels"),
+        ("--measure", "NAME", "what to plot: residual, error, error_a or gap"),
+    ),
+    "any field of a scene file": (
+        ("--set", "PATH=VALUE", "as in view.lower_row=none; VALUE is JSON or a bare word"),
+    ),
+}
+_OWN_FLAGS: dict[str, _Flags] = {
+    "solve": (("--format", "NAME", "table (default), json, csv or latex"),),
+    "export": (
+        ("--output", "FILE", "a .png, .svg or .pdf file"),
+        ("--panels", "LIST", "only these panels (default: the whole figure)"),
+        ("--size", "WxH", "the layout size in pixels at 96 dpi"),
+        ("--dpi", "N", "scales the picture, with its text and lines (default: 96)"),
+        ("--step", "K", "show the runs at this step"),
+        ("--theme", "NAME", "light (default) or dark"),
+    ),
+}
+_SHORT = {"--output": ["-o"]}
+_SETTINGS: dict[str, dict[str, Any]] = {
+    "--format": {"choices": ("table", "json", "csv", "latex"), "default": "table"},
+    "--output": {"required": True},
+    "--theme": {"choices": ("light", "dark"), "default": "light"},
+    "--set": {"action": "append"},
+}
+COMMANDS = {
+    "solve": "print the steps of each method",
+    "export": "write the picture to a file, with no display",
+    "examples": "list the examples",
+}
+_EXAMPLES = (
+    "cgviz --example worst-zigzag",
+    'cgviz --A "4 1; 1 3" --b 1,2 --x0 2,1',
+    "cgviz solve --method cg --precision exact",
+    'cgviz solve --A "3 2; 2 6" --b 2,-8 --x0 -2,-2 --format json',
+    "cgviz export lecture.json --step 1 -o step1.pdf",
+    "cgviz export --overlay --size 800x600 --dpi 192 -o slide.png",
+)
+
+
+class _Parser(ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message.removeprefix('argument ')}\nSee '{self.prog} --help'.")
+
+
+def parse_arguments(words: Sequence[str]) -> Namespace:
+    """The options, with `command` set to one of `COMMANDS` or to "window"."""
+    command = words[0] if words and words[0] in COMMANDS else "window"
+    parser = _parser(command)
+    words = _with_values_attached(words if command == "window" else words[1:], command, parser)
+    options, extra = parser.parse_known_args(words, Namespace(command=command))
+    if command == "window" and options.scene and not os.path.isfile(options.scene):
+        _refuse_if_command(options.scene, parser)
+    if extra:
+        parser.error(f"unexpected '{extra[0]}'; put quotes round a value that has spaces.")
+    return options
+
+
+def _parser(command: str) -> _Parser:
+    prog = "cgviz" if command == "window" else f"cgviz {command}"
+    examples = "\n".join(f"  {line}" for line in _EXAMPLES if line.startswith(prog))
+    parser = _Parser(
+        prog=prog,
+        description=_description(command),
+        epilog=examples and f"examples:\n{examples}",
+        formatter_class=RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"cgviz {__version__}")
+    if command == "examples":
+        return parser
+    parser.usage = f"{prog} [SCENE] [options]" + " -o FILE" * (command == "export")
+    parser.add_argument("scene", nargs="?", metavar="SCENE", help="a saved scene file")
+    for title, flags in _groups(command).items():
+        group = parser.add_argument_group(title)
+        for flag, value, text in flags:
+            form = {"metavar": value} if value else {"action": "store_true", "default": None}
+            settings: dict[str, Any] = {"help": text, **form, **_SETTINGS.get(flag, {})}
+            group.add_argument(*_SHORT.get(flag, ()), flag, **settings)
+    return parser
+
+
+def _description(command: str) -> str:
+    if command in COMMANDS:
+        return COMMANDS[command].capitalize() + "."
+    return (
+        "See steepest descent, conjugate directions and conjugate gradients at work.\n\n"
+        f"commands:\n  {'cgviz':16}open the window\n"
+    ) + "\n".join(f"  cgviz {name:10}{summary}" for name, summary in COMMANDS.items())
+
+
+def _groups(command: str) -> dict[str, _Flags]:
+    return {} if command == "examples" else {"output": _OWN_FLAGS.get(command, ())} | _SCENE_FLAGS
+
+
+def _known_flags(command: str) -> dict[str, bool]:
+    """Each flag of the command, and whether it takes a value."""
+    return dict.fromkeys(("-h", "--help", "--version"), False) | {
+        name: value is not None
+        for flags in _groups(command).values()
+        for flag, value, _ in flags
+        for name in (flag, *_SHORT.get(flag, ()))
+    }
+
+
+def _with_values_attached(words: Sequence[str], command: str, parser: _Parser) -> list[str]:
+    """Turn ``--x0 -2,-2`` into ``--x0=-2,-2``: argparse would take the value for a flag."""
+    known, rest = _known_flags(command), iter(words)
+    attached: list[str] = []
+    for word in rest:
+        flag = word.partition("=")[0]
+        if word == "--":
+            return [*attached, word, *rest]
+        if known.get(word):
+            value = next(rest, "--")
+            if value in known or value.startswith("--"):
+                parser.error(f"{word} needs a value.")
+            word = f"{word}={value}"
+        elif flag not in known and (
+            word.startswith("--") or (word[1:2].isalpha() and word[0] == "-")
+        ):
+            if command == "window" and not words[0].startswith("-"):
+                _refuse_if_command(words[0], parser)
+            parser.error(_unknown_flag(flag, known))
+        attached.append(word)
+    return attached
+
+
+def _unknown_flag(flag: str, known: dict[str, bool]) -> str:
+    for command in _OWN_FLAGS:
+        if flag in _known_flags(command):
+            return f"{flag} belongs to 'cgviz {command}'."
+    nearest = nearest_choice(flag.lstrip("-"), (name[2:] for name in known if name[1] == "-"))
+    return f"unknown option {flag}" + (f"; did you mean --{nearest}?" if nearest else ".")
+
+
+def _refuse_if_command(word: str, parser: _Parser) -> None:
+    if word in COMMANDS:
+        parser.error(f"the command comes first, as in 'cgviz {word} [options]'.")
+    if word == "help":
+        parser.error("unknown command 'help'.")
+    if word.isalpha() and not os.path.isfile(word) and (nearest := nearest_choice(word, COMMANDS)):
+        parser.error(f"'{word}' is no command or file; did you mean 'cgviz {nearest}'?")

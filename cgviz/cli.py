@@ -1,0 +1,150 @@
+"""The `cgviz` command. Each subcommand imports only what it needs."""
+
+import codecs
+import io
+import os
+import re
+import sys
+import unicodedata
+from argparse import Namespace
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cgviz import preflight
+from cgviz.arguments import parse_arguments
+from cgviz.model.errors import InputError
+
+if TYPE_CHECKING:
+    from cgviz.scene.study import Study
+
+_BAD_INPUT = 2
+# What a shell reports for a program that SIGINT or SIGPIPE has ended.
+_INTERRUPTED = 130
+_PIPE_CLOSED = 141
+
+_SPELLINGS = {"‖": "||", "−": "-", "×": "x", "·": "*", "≤": "<=", "≥": ">=", "≈": "~", "–": "-"}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit status."""
+    _tolerate_narrow_encodings()
+    try:
+        return _run(sys.argv[1:] if argv is None else argv)
+    except InputError as error:
+        print(f"cgviz: {error}", file=sys.stderr)
+        return _BAD_INPUT
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except BrokenPipeError:
+        return _PIPE_CLOSED
+
+
+def _run(words: Sequence[str]) -> int:
+    try:
+        options = parse_arguments(words)
+    except SystemExit:  # After --help or --version.
+        _print("")
+        return 0
+    commands = {"window": _window, "solve": _solve, "export": _export, "examples": _examples}
+    return commands[options.command](options)
+
+
+def _window(options: Namespace) -> int:
+    study, path = _study(options)
+    preflight.require_qt(window=True)
+    from cgviz.app.launch import run_window
+
+    return run_window(study, path)
+
+
+def _solve(options: Namespace) -> int:
+    from cgviz.formats.tables import render
+
+    text = render(_study(options)[0], options.format)
+    # Data for a file keeps its letters, whatever the console's code page.
+    if options.format != "table" and isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="replace")
+    _print(text)
+    return 0
+
+
+def _export(options: Namespace) -> int:
+    from cgviz.export.options import ExportOptions
+
+    chosen = ExportOptions(
+        panels=tuple((options.panels or "").replace(",", " ").split()),
+        size=None if options.size is None else _size(options.size),
+        dpi=96 if options.dpi is None else _number("--dpi", options.dpi),
+        step=None if options.step is None else _number("--step", options.step),
+        theme=options.theme,
+    )
+    study, _ = _study(options)
+    preflight.require_qt(window=False)
+    from cgviz.export.pictures import save_picture
+
+    save_picture(study, Path(options.output), chosen)
+    return 0
+
+
+def _examples(options: Namespace) -> int:
+    from cgviz.formats.examples import example_names, load_example
+
+    names = example_names()
+    width = max(map(len, names))
+    _print("".join(f"{name:{width}}  {load_example(name).description}\n" for name in names))
+    return 0
+
+
+def _study(options: Namespace) -> tuple["Study", Path | None]:
+    """The study, and its scene file if no option has changed the scene."""
+    from cgviz.options import scene_from, starting_scene
+    from cgviz.scene.study import compute
+
+    start = starting_scene(options)
+    scene = scene_from(options, start)
+    return compute(scene), Path(options.scene) if options.scene and scene == start else None
+
+
+def _number(flag: str, text: str) -> float:
+    from cgviz.formats.numbers import parse_number
+    from cgviz.options import naming
+
+    with naming(flag):
+        return float(parse_number(text))
+
+
+def _size(text: str) -> tuple[int, int]:
+    match = re.fullmatch(r"([0-9]{1,9}) *[xX×,] *([0-9]{1,9})", text.strip())
+    if match is None:
+        raise InputError(f"--size: expected width x height in pixels, like 1200x800, not '{text}'.")
+    return int(match[1]), int(match[2])
+
+
+def _print(text: str) -> None:
+    try:
+        print(text, end="", flush=True)
+    except OSError as error:
+        # Python flushes once more at exit, and would report the same failure there.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            raise
+        raise InputError(f"Cannot write the output: {error.strerror}.") from None
+
+
+def _tolerate_narrow_encodings() -> None:
+    codecs.register_error("cgviz.spell", _spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="cgviz.spell")
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    """Write κ as kappa and x₀ as x0 where the encoding lacks them."""
+    assert isinstance(error, UnicodeEncodeError)
+    character = error.object[error.start]
+    name = unicodedata.name(character, "")
+    if name.startswith("GREEK SMALL LETTER"):
+        return name.split()[-1].lower().replace("lamda", "lambda"), error.start + 1
+    plain = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
+    return _SPELLINGS.get(character) or plain or "?", error.start + 1
