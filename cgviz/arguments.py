@@ -1,6 +1,7 @@
 """The command line's grammar and help. It loads no NumPy, so `--help` answers at once."""
 
 import os
+import re
 from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Sequence
 from typing import Any, NoReturn
@@ -83,8 +84,13 @@ def parse_arguments(words: Sequence[str]) -> Namespace:
     parser = _parser(command)
     words = _with_values_attached(words if command == "window" else words[1:], command, parser)
     options, extra = parser.parse_known_args(words, Namespace(command=command))
-    if command == "window" and options.scene and not os.path.isfile(options.scene):
-        _refuse_if_command(options.scene, parser)
+    scene = getattr(options, "scene", None)
+    if scene and not os.path.isfile(scene):
+        if command == "window":
+            _refuse_if_command(scene, parser)
+        # The 2 of an unquoted `--x0 1 2` lands here.
+        if re.fullmatch(r"[-−0-9.,;/\[\]]*[0-9][,;\]]*", scene):
+            extra.insert(0, scene)
     if extra:
         parser.error(f"unexpected '{extra[0]}'; put quotes round a value that has spaces.")
     return options
@@ -145,6 +151,8 @@ def _with_values_attached(words: Sequence[str], command: str, parser: _Parser) -
         flag = word.partition("=")[0]
         if word == "--":
             return [*attached, word, *rest]
+        if known.get(flag) and word == f"{flag}=--":
+            parser.error(f"{flag} needs a value.")
         if known.get(word):
             value = next(rest, "--")
             if value in known or value.startswith("--"):
