@@ -9,7 +9,7 @@ import numpy as np
 from cgviz.model.arrays import Array, largest
 from cgviz.model.ellipses import from_axes
 from cgviz.model.methods import METHODS
-from cgviz.scene.problems import Rows, Vector, as_rows
+from cgviz.scene.problems import Rows, Vector, VectorSource, as_rows
 from cgviz.scene.scene import DirectionKind, RunSpec, Scene
 from cgviz.scene.study import Study
 
@@ -22,6 +22,24 @@ def rounded(values: Array, resolution: float) -> Vector:
 
 def refitted(scene: Scene) -> Scene:
     return scene.set("navigation", replace(scene.navigation, plain=None, lower=None))
+
+
+def with_matrix(study: Study, A: Rows) -> Scene:
+    """Set A; if its size is new, cut or pad the vectors to match."""
+    scene, n = study.scene, len(A[0])
+    problem = replace(scene.problem, A=A)
+    if n == study.problem.n:
+        return scene.set("problem", problem)
+    problem = replace(problem, b=_resized(problem.b, n, 1), solution=None)
+    kind = "axes" if scene.directions.kind == "own" else scene.directions.kind
+    directions = replace(scene.directions, kind=kind, vectors=())
+    return replace(scene, problem=problem, x0=_resized(scene.x0, n, 0), directions=directions)
+
+
+def _resized(vector: VectorSource, n: int, fill: int) -> VectorSource:
+    if isinstance(vector, tuple):
+        return (vector + (Fraction(fill),) * n)[:n]
+    return "ones" if fill else "zeros"
 
 
 def with_b(scene: Scene, b: Vector) -> Scene:

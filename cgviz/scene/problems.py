@@ -47,7 +47,7 @@ class Linear:
         return cls(as_rows(A), tuple(b), c, known_vector)
 
     def build(self) -> Quadratic:
-        A = real_operator(self.A.values) if isinstance(self.A, Data) else self.A
+        A: Any = real_operator(self.A.values) if isinstance(self.A, Data) else self.A
         n = A.shape[0] if isinstance(self.A, Data) else len(self.A)
         if self.solution is not None:
             return Quadratic(A, c=self.c, solution=vector_values(self.solution, n))

@@ -49,7 +49,12 @@ class Study:
 
     @property
     def selected(self) -> Trace:
-        return self.traces[min(self.scene.navigation.selected, len(self.traces) - 1)]
+        index = self.scene.navigation.selected
+        return self.traces[-1 if index is None else min(index, len(self.traces) - 1)]
+
+    def showing(self, scene: Scene) -> "Study":
+        """The same runs under a scene that differs only in how it looks."""
+        return replace(self, scene=scene)
 
 
 def compute(scene: Scene, previous: Study | None = None) -> Study:
@@ -68,7 +73,7 @@ def compute(scene: Scene, previous: Study | None = None) -> Study:
     known: dict[RunSpec, Run] = {}
     if previous and _settings(previous.scene) == _settings(scene):
         if previous.scene.runs == scene.runs:
-            return replace(previous, scene=scene)
+            return previous.showing(scene)
         known = {trace.spec: trace.run for trace in previous.traces}
     check_limits(problem.n, float(scene.rtol), float(scene.atol), scene.maxiter)
     x0 = real_vector(vector_values(scene.x0, problem.n), "x₀", problem.n)

@@ -1,6 +1,6 @@
 """What a scene shows, and from where."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Literal, NamedTuple, TypeAlias
 
 Measure: TypeAlias = Literal["residual", "error", "error_a", "gap"]
@@ -38,7 +38,10 @@ class Navigation:
     plain: Window | None = None
     """None fits the picture to the runs."""
     lower: Window | None = None
-    selected: Annotated[int, Between(0, 100)] = 0
-    """The run that the step table follows."""
+    selected: Annotated[int, Between(0, 100)] | None = None
+    """The run that the step table follows; None is the last."""
     step: Annotated[float, Between(0, 1e6)] | None = None
     """The playhead when the scene was saved; None is the end."""
+
+    def looking(self, row: Row, window: Window | None) -> "Navigation":
+        return replace(self, plain=window) if row == "plain" else replace(self, lower=window)

@@ -1,0 +1,182 @@
+"""The one table of actions, from which come the menus, the buttons and the shortcuts."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING
+
+from cgviz.app import commands
+from cgviz.formats.examples import example_groups, load_example
+from cgviz.scene import edits
+from cgviz.views.charts.convergence import MEASURES
+from cgviz.views.figure import figure_of
+from cgviz.views.layers import LAYERS
+
+if TYPE_CHECKING:
+    from cgviz.app.window import Window
+
+
+@dataclass(frozen=True)
+class Action:
+    id: str
+    text: str
+    run: Callable[["Window"], object]
+    keys: str = ""
+    """Shortcuts, with "; " between them."""
+    hint: str = ""
+    checked: Callable[["Window"], bool] | None = None
+    enabled: Callable[["Window"], bool] | None = None
+    button: str = ""
+    """A shorter text for its button."""
+
+
+@dataclass(frozen=True)
+class Menu:
+    text: str
+    entries: "Entries | Callable[[Window], Entries]"
+    """A function is called each time that the menu opens."""
+
+
+Entries = list[Action | Menu | None]
+"""None is a separator."""
+
+
+def _has_space(window: "Window") -> bool:
+    return bool(figure_of(window.document.study).rows)
+
+
+def _setting(name: str, text: str, path: str, on: object, off: object, **more: object) -> Action:
+    """An action that is ticked when a field of the scene is `on`."""
+
+    def is_on(window: "Window") -> bool:
+        return bool(window.document.scene.get(path) == on)
+
+    def flip(window: "Window") -> None:
+        window.workspace.choose(path, off if is_on(window) else on)
+
+    return Action(name, text, flip, checked=is_on, **more)  # type: ignore[arg-type]
+
+
+def _layer(key: str) -> Action:
+    def is_on(window: "Window") -> bool:
+        return key in window.document.scene.view.layers
+
+    def flip(window: "Window") -> None:
+        scene = window.document.scene
+        window.document.edit(edits.with_member(scene, "view.layers", key, not is_on(window)))
+
+    layer = LAYERS[key]
+    return Action(f"layer {key}", layer.name, flip, "", layer.hint, is_on, _has_space)
+
+
+def _theme(choice: str, text: str) -> Action:
+    return Action(
+        f"theme {choice}",
+        text,
+        lambda w: w.appearance.choose(choice),
+        checked=lambda w: w.appearance.choice == choice,
+    )
+
+
+def literal(text: str) -> str:
+    """Users' text as a menu entry, where & would mark a shortcut."""
+    return text.replace("&", "&&")
+
+
+def _recent(window: "Window") -> Entries:
+    return [
+        Action(f"recent {i}", literal(str(path)), partial(lambda p, w: w.files.open(p), path))
+        for i, path in enumerate(window.files.recent)
+    ] or [Action("no recent", "None yet", lambda _: None, enabled=lambda _: False)]
+
+
+def _examples(window: "Window") -> Entries:
+    def group(names: list[str]) -> Iterator[Action]:
+        for name in names:
+            scene, run = load_example(name), partial(commands.open_example, name=name)
+            yield Action(f"example {name}", literal(scene.title), run, hint=scene.description)
+
+    (_, first), *others = example_groups().items()
+    return [*group(first), None, *(Menu(title, list(group(names))) for title, names in others)]
+
+
+FILE: Entries = [
+    Action("open", "&Open…", lambda w: w.files.choose_and_open(), "Ctrl+O"),
+    Menu("Open &Recent", _recent),
+    Action("save", "&Save", lambda w: w.files.save(), "Ctrl+S"),
+    Action("save as", "Save &As…", lambda w: w.files.save_as(), "Ctrl+Shift+S"),
+    None,
+    Action("export", "&Export…", commands.export, "Ctrl+E", "Save a picture", button="Export…"),
+    None,
+    Action("quit", "&Quit", lambda w: w.close(), "Ctrl+Q"),
+]
+EDIT: Entries = [
+    Action(
+        "undo",
+        "&Undo",
+        lambda w: w.document.undo(),
+        "Ctrl+Z",
+        enabled=lambda w: w.document.can_undo,
+    ),
+    Action(
+        "redo",
+        "&Redo",
+        lambda w: w.document.redo(),
+        "Ctrl+Shift+Z; Ctrl+Y",
+        enabled=lambda w: w.document.can_redo,
+    ),
+    None,
+    Action("copy image", "Copy &Image", commands.copy_image, "Ctrl+Shift+C"),
+]
+VIEW: Entries = [
+    Action("fit", "&Fit", commands.fit, "F", "Fit the view to the runs", enabled=_has_space),
+    _setting(
+        "overlay",
+        "&Overlay",
+        "view.overlay",
+        True,
+        False,
+        keys="O",
+        hint="Show all methods in one pair of panels",
+        enabled=_has_space,
+    ),
+    _setting(
+        "stretched", "&Stretched View", "view.lower_row", "stretched", "none", enabled=_has_space
+    ),
+    Menu("&Layers", [_layer(key) for key in LAYERS]),
+    Menu(
+        "&Plot",
+        [_setting(f"measure {k}", m.choice, "view.measure", k, k) for k, m in MEASURES.items()],
+    ),
+    None,
+    Menu(
+        "&Theme",
+        [_theme("system", "As the &System"), _theme("light", "&Light"), _theme("dark", "&Dark")],
+    ),
+    Action("reset layout", "&Reset Layout", lambda w: w.layout_memory.reset()),
+]
+PLAY: Entries = [
+    Action("play", "&Play or Pause", lambda w: w.playback.toggle(), "Space"),
+    Action("previous", "Step &Back", lambda w: w.playback.step(-1), "Left"),
+    Action("next", "Step &Forward", lambda w: w.playback.step(1), "Right"),
+    Action("first", "Go to &Start", lambda w: w.playback.seek(0), "Home"),
+    Action("last", "Go to &End", lambda w: w.playback.seek(w.playback.last), "End"),
+    Action(
+        "loop",
+        "&Loop",
+        lambda w: w.playback.toggle_loop(),
+        "L",
+        "Play again and again",
+        lambda w: w.playback.loop,
+    ),
+]
+MENUS = [
+    Menu("&File", FILE),
+    Menu("&Edit", EDIT),
+    Menu("&View", VIEW),
+    Menu("&Play", PLAY),
+    Menu("E&xamples", _examples),
+    Menu("&Help", [Action("about", "&About cgviz", commands.about)]),
+]
+SWITCHES = ["overlay", "fit", "export"]
+"""The actions that also have a button in the playback bar."""

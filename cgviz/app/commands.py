@@ -1,0 +1,58 @@
+"""What the menus and shortcuts do, where that takes more than a line."""
+
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QApplication, QMessageBox
+
+from cgviz import __version__
+from cgviz.formats.examples import load_example
+from cgviz.scene import edits
+
+if TYPE_CHECKING:
+    from cgviz.app.window import Window
+
+
+def open_example(window: "Window", name: str) -> None:
+    scene = load_example(name)
+    window.document.open(scene)
+    window.playback.seek(0)
+    window.playback.play()
+    window.workspace.explain(scene.description)
+
+
+def export(window: "Window") -> None:
+    from cgviz.app.export_dialog import ExportDialog
+
+    window.playback.pause()
+    dialog = ExportDialog(window, window.document.study, window.playback.position, window.files)
+
+    def finished() -> None:
+        if dialog.saved:
+            window.workspace.explain(f"Saved {dialog.saved}")
+        dialog.deleteLater()
+
+    dialog.finished.connect(finished)
+    dialog.open()
+
+
+def copy_image(window: "Window") -> None:
+    from cgviz.export.options import ExportOptions
+    from cgviz.export.pictures import to_image
+    from cgviz.export.sheet import Sheet
+
+    sheet = Sheet(window.document.study, ExportOptions(step=window.playback.position))
+    QApplication.clipboard().setImage(to_image(sheet, 192))
+    window.workspace.explain("Copied the figure")
+
+
+def fit(window: "Window") -> None:
+    window.document.navigate(edits.refitted(window.document.scene).navigation)
+
+
+def about(window: "Window") -> None:
+    QMessageBox.about(
+        window,
+        "About cgviz",
+        f"<b>cgviz {__version__}</b><p>Steepest descent, conjugate directions and conjugate "
+        "gradients, made visible.</p><p>MIT licence.</p>",
+    )

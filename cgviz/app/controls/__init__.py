@@ -1,0 +1,1 @@
+"""Controls that are bound to a part of the scene."""

@@ -1,0 +1,153 @@
+"""Controls that are clicked rather than typed in."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPalette, QWheelEvent
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLabel, QPushButton, QSizePolicy, QSlider
+
+from cgviz.app.controls.control import Binding, Control
+from cgviz.scene.scene import Scene
+from cgviz.scene.study import Study
+from cgviz.views.text import to_html
+
+# A click leaves the keyboard with the figure, where Space and the arrows drive playback.
+TAB_ONLY = Qt.FocusPolicy.TabFocus
+
+
+class Toggle(Control):
+    def __init__(self, name: str, text: str, hint: str, binding: Binding) -> None:
+        super().__init__(name, "", hint, binding)
+        self.setAccessibleName(text)
+        self.box = QCheckBox(text)
+        self.box.setFocusPolicy(TAB_ONLY)
+        self.box.clicked.connect(self._clicked)
+        self.adopt(self.box)
+
+    def _clicked(self, checked: bool) -> None:
+        if not self.commit(lambda: checked):
+            self.display(self.value)
+
+    def display(self, value: bool) -> None:
+        self.box.setChecked(value)
+
+
+class ComboBox(QComboBox):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setFocusPolicy(TAB_ONLY)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # Scrolling the dock must not edit the scene.
+
+
+class Choice(Control):
+    def __init__(
+        self, name: str, caption: str, hint: str, binding: Binding, options: Mapping[Any, str]
+    ) -> None:
+        super().__init__(name, caption, hint, binding)
+        self._values = list(options)
+        self.box = ComboBox()
+        self.box.addItems(list(options.values()))
+        self.box.activated.connect(self._chosen)
+        self.adopt(self.box)
+
+    def _chosen(self, index: int) -> None:
+        if not self.commit(lambda: self._values[index]):
+            self.display(self.value)
+
+    def display(self, value: Any) -> None:
+        self.box.setCurrentIndex(self._values.index(value) if value in self._values else -1)
+
+
+class Button(Control):
+    def __init__(self, name: str, text: str, hint: str, edit: Callable[[Study], Scene]) -> None:
+        super().__init__(name, "", hint, Binding(lambda _: None, lambda study, _: edit(study)))
+        self.setAccessibleName(text)
+        self.button = QPushButton(text)
+        self.button.setFocusPolicy(TAB_ONLY)
+        self.button.clicked.connect(self._clicked)
+        self.adopt(self.button)
+
+    def _clicked(self) -> None:
+        self.commit(lambda: None)
+
+    def display(self, value: None) -> None:
+        pass
+
+
+class Groove(QSlider):
+    def __init__(self) -> None:
+        super().__init__(Qt.Orientation.Horizontal)
+        self.setFocusPolicy(TAB_ONLY)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+
+class Slider(Control):
+    """Edits a number from `low` to `high` in steps of `step`; one drag is one edit."""
+
+    def __init__(
+        self,
+        name: str,
+        caption: str,
+        hint: str,
+        binding: Binding,
+        span: tuple[float, float, float],
+        describe: Callable[[float], str],
+    ) -> None:
+        super().__init__(name, caption, hint, binding)
+        self._low, high, self._step = span
+        self._describe = describe
+        self._grabbed: Study | None = None
+        self.slider = Groove()
+        self.slider.setMaximum(round((high - self._low) / self._step))
+        self.slider.valueChanged.connect(self._slid)
+        self.slider.sliderPressed.connect(self._grab)
+        self.slider.sliderReleased.connect(self._release)
+        self.adopt(self.slider)
+        self.reading = QLabel(alignment=Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.reading.setFixedWidth(self.fontMetrics().horizontalAdvance("0000000"))
+        self.row.addWidget(self.reading)
+
+    def _grab(self) -> None:
+        self._grabbed = self.document.study
+        self.document.begin_drag()
+
+    def _release(self) -> None:
+        self._grabbed = None
+        self.document.end_drag()
+        self.display(self.value)
+
+    def _slid(self, position: int) -> None:
+        # From the study at the start of the drag, so that rounding does not pile up.
+        self.commit(lambda: round(self._low + position * self._step, 10), self._grabbed)
+
+    def display(self, value: float) -> None:
+        self.reading.setText(self._describe(value))
+        if not self.slider.isSliderDown():
+            self.slider.blockSignals(True)
+            position = min(max((value - self._low) / self._step, 0), self.slider.maximum())
+            self.slider.setValue(round(position))
+            self.slider.blockSignals(False)
+
+
+class Readout(Control):
+    """Lines of text that follow the study."""
+
+    def __init__(self, name: str, hint: str, read: Callable[[Study], tuple[str, ...]]) -> None:
+        super().__init__(name, "", hint, Binding(read))
+        self.label = QLabel(wordWrap=True, textFormat=Qt.TextFormat.RichText)
+        self.label.setForegroundRole(QPalette.ColorRole.PlaceholderText)
+        self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.label.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        policy = self.label.sizePolicy()
+        policy.setHorizontalPolicy(QSizePolicy.Policy.Ignored)
+        self.label.setSizePolicy(policy)
+        self.adopt(self.label)
+
+    def display(self, value: tuple[str, ...]) -> None:
+        self.label.setText("<br>".join(map(to_html, value)))

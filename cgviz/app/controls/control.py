@@ -1,0 +1,94 @@
+"""What all bound controls share: reading the study, editing the scene, showing an error."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QVBoxLayout, QWidget
+
+from cgviz.app.document import Document
+from cgviz.model.errors import InputError
+from cgviz.scene.scene import Scene
+from cgviz.scene.study import Study
+from cgviz.views.text import plain, to_html
+
+_UNSEEN = object()
+
+
+class Binding(NamedTuple):
+    read: Callable[[Study], Any]
+    write: Callable[[Study, Any], Scene] = lambda study, _: study.scene
+
+
+def bound(path: str) -> Binding:
+    """The binding of a plain field of the scene."""
+    return Binding(lambda study: study.scene.get(path), lambda study, v: study.scene.set(path, v))
+
+
+def always(study: Study) -> bool:
+    return True
+
+
+class Control(QWidget):
+    """A caption, an editor, and beneath them the reason why the last entry was refused."""
+
+    def __init__(self, name: str, caption: str, hint: str, binding: Binding) -> None:
+        super().__init__()
+        self.binding = binding
+        self.applies: Callable[[Study], bool] = always
+        self.document: Document
+        self.value: Any = _UNSEEN
+        self.setObjectName(name)
+        self.setAccessibleName(plain(caption) or name)
+        self.setToolTip(hint)
+        self.row = QHBoxLayout()
+        self.row.setSpacing(4)
+        if caption:
+            label = QLabel(to_html(caption))
+            digits = 3 if len(plain(caption)) <= 3 else 10
+            label.setMinimumWidth(digits * self.fontMetrics().horizontalAdvance("0"))
+            self.row.addWidget(label)
+        self.error = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
+        self.error.hide()
+        self.error.setForegroundRole(QPalette.ColorRole.BrightText)
+        self.error.setMinimumWidth(1)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(2)
+        column.addLayout(self.row)
+        column.addWidget(self.error)
+
+    def when(self, applies: Callable[[Study], bool]) -> "Control":
+        """Show it only for the studies in which it does something."""
+        self.applies = applies
+        return self
+
+    def adopt(self, editor: QWidget, stretch: int = 1) -> None:
+        editor.setAccessibleName(self.accessibleName())
+        editor.setToolTip(self.toolTip())
+        self.row.addWidget(editor, stretch)
+
+    def refresh(self, study: Study, force: bool = False) -> None:
+        value = self.binding.read(study)
+        if force or value != self.value:
+            self.value = value
+            self.display(value)
+            self.complain("")
+
+    def display(self, value: Any) -> None:
+        raise NotImplementedError
+
+    def commit(self, read_entry: Callable[[], Any], base: Study | None = None) -> bool:
+        try:
+            self.document.edit(self.binding.write(base or self.document.study, read_entry()))
+        except InputError as error:
+            self.complain(str(error))
+            return False
+        self.refresh(self.document.study, force=True)
+        return True
+
+    def complain(self, message: str) -> None:
+        if message != self.error.text():
+            self.error.setText(message)
+            self.error.setVisible(bool(message))

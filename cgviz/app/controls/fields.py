@@ -1,0 +1,202 @@
+"""Controls that are typed in, all on the project's own number parser."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QKeySequence, QMouseEvent
+from PySide6.QtWidgets import QApplication, QGridLayout, QLineEdit, QWidget
+
+from cgviz.app.controls.control import Binding, Control
+from cgviz.formats.literals import parse_matrix, parse_vector
+from cgviz.formats.numbers import format_number, parse_number
+from cgviz.model.errors import InputError
+from cgviz.scene.problems import Rows
+
+Standard = QKeySequence.StandardKey
+_LONGEST_ENTRY = 1_000_000
+
+
+class Entry(QLineEdit):
+    entered = Signal()
+    abandoned = Signal()
+
+    def __init__(self) -> None:
+        super().__init__(maxLength=_LONGEST_ENTRY)
+        self._fresh = True
+        self.setMinimumWidth(36)
+        self.editingFinished.connect(self._finished)
+        self.textEdited.connect(self._edited)
+
+    def put(self, text: str) -> None:
+        if text != self.text():
+            self.setText(text)
+            self.setCursorPosition(0)
+            if self.hasFocus():
+                self.selectAll()
+        self.setModified(False)
+
+    def _finished(self) -> None:
+        self._fresh = True
+        if self.isModified():
+            self.entered.emit()
+
+    def _edited(self, text: str) -> None:
+        if "\n" in text or "\t" in text:
+            self.entered.emit()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape:
+            self.abandoned.emit()
+            self._leave()
+        elif event.matches(Standard.Paste) and _is_table(QApplication.clipboard().text()):
+            self.setText(QApplication.clipboard().text())
+            self.entered.emit()
+        elif event.matches(Standard.Undo) and not self.isModified():
+            event.ignore()
+        else:
+            super().keyPressEvent(event)
+            if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and not self.isModified():
+                self._leave()
+
+    def _leave(self) -> None:
+        """Hand the keyboard back to the figure."""
+        if figure := getattr(self.window(), "centralWidget", lambda: None)():
+            figure.setFocus()
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        super().mouseReleaseEvent(event)
+        if self._fresh and not self.hasSelectedText():
+            self.selectAll()
+        self._fresh = False
+
+    def event(self, event: QEvent) -> bool:
+        kind = event.type()
+        if kind == QEvent.Type.FocusOut:
+            self._fresh = True
+        elif kind == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
+            history = event.matches(Standard.Undo) or event.matches(Standard.Redo)
+            if history and not self.isModified():
+                return False  # With nothing typed, Undo belongs to the scene.
+        return super().event(event)
+
+
+def _is_table(text: str) -> bool:
+    try:
+        return sum(map(len, parse_matrix(text[:_LONGEST_ENTRY]))) > 1 and not _is_number(text)
+    except InputError:
+        return False
+
+
+def _is_number(text: str) -> bool:
+    try:
+        parse_number(text)
+    except InputError:
+        return False
+    return True
+
+
+def whole_number(text: str) -> int:
+    value = parse_number(text)
+    if value.denominator != 1:
+        raise InputError(f"{format_number(value)} is not a whole number")
+    return int(value)
+
+
+class Field(Control):
+    """One value on one line. With `blank`, an empty field means None and shows that word."""
+
+    def __init__(
+        self,
+        name: str,
+        caption: str,
+        hint: str,
+        binding: Binding,
+        parse: Callable[[str], Any] = parse_number,
+        blank: str = "",
+    ) -> None:
+        super().__init__(name, caption, hint, binding)
+        self._parse = parse
+        self.entry = Entry()
+        self.entry.setPlaceholderText(blank)
+        self.entry.entered.connect(self._entered)
+        self.entry.abandoned.connect(self._abandoned)
+        self.adopt(self.entry)
+
+    def _entered(self) -> None:
+        text = self.entry.text()
+        blank = self.entry.placeholderText() and not text.strip()
+        self.commit(lambda: None if blank else self._parse(text))
+
+    def _abandoned(self) -> None:
+        self.refresh(self.document.study, force=True)
+
+    def display(self, value: Any) -> None:
+        if isinstance(value, Fraction):
+            value = format_number(value)
+        self.entry.put("" if value is None else str(value))
+
+
+class Grid(Control):
+    """A matrix, or a vector as one row. Any cell also takes the whole of it, typed or pasted."""
+
+    def __init__(
+        self, name: str, caption: str, hint: str, binding: Binding, kind: str = "matrix"
+    ) -> None:
+        super().__init__(name, caption, hint, binding)
+        self._kind = kind
+        self.cells: list[list[Entry]] = []
+        self._holder = QWidget()
+        self._grid = QGridLayout(self._holder)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setSpacing(3)
+        self.row.addWidget(self._holder, 1)
+        # All are made now, so that their tab order is that of the dock.
+        height = 1 if kind == "vector" else 3
+        self._all = [[self._cell(i, j) for j in range(3)] for i in range(height)]
+
+    def _cell(self, i: int, j: int) -> Entry:
+        cell = Entry()
+        place = f"entry {j + 1}" if self._kind == "vector" else f"row {i + 1}, column {j + 1}"
+        cell.setAccessibleName(f"{self.accessibleName()}, {place}")
+        cell.setToolTip(self.toolTip())
+        cell.entered.connect(self._entered)
+        cell.abandoned.connect(self._abandoned)
+        self._grid.addWidget(cell, i, j)
+        return cell
+
+    def _abandoned(self) -> None:
+        self.refresh(self.document.study, force=True)
+
+    def display(self, value: Rows) -> None:
+        if [len(row) for row in value] != [len(row) for row in self.cells]:
+            self.cells = [row[: len(value[0])] for row in self._all[: len(value)]]
+            for i, row in enumerate(self._all):
+                for j, cell in enumerate(row):
+                    cell.setVisible(i < len(value) and j < len(value[0]))
+        for cells, numbers in zip(self.cells, value, strict=True):
+            for cell, number in zip(cells, numbers, strict=True):
+                cell.put(format_number(number))
+
+    def _entered(self) -> None:
+        for i, row in enumerate(self.cells):
+            if self.sender() in row:
+                j = row.index(self.sender())  # type: ignore[arg-type]
+                self.commit(lambda: self._read(i, j))  # noqa: B023 (called at once)
+                return
+
+    def _read(self, i: int, j: int) -> Rows:
+        text = self.cells[i][j].text()
+        if not _is_number(text) and any(mark in text.strip() for mark in " \t\n;[(&,"):
+            return (parse_vector(text),) if self._kind == "vector" else parse_matrix(text)
+        if self._kind == "symmetric" and i != j and _is_number(text):
+            self.cells[j][i].put(text)
+        return tuple(tuple(map(self._number, row)) for row in self.cells)
+
+    @staticmethod
+    def _number(cell: Entry) -> Fraction:
+        try:
+            return parse_number(cell.text())
+        except InputError as error:
+            raise InputError(f"{cell.accessibleName()}: {error}") from None

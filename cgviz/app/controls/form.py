@@ -1,0 +1,90 @@
+"""A scrolling column of controls under headings, kept in step with the document."""
+
+from collections.abc import Iterable
+
+from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtGui import QKeyEvent, QShowEvent
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QAbstractSlider,
+    QApplication,
+    QComboBox,
+    QFrame,
+    QLabel,
+    QScrollArea,
+    QVBoxLayout,
+    QWidget,
+)
+
+from cgviz.app.controls.control import Control
+from cgviz.app.document import Document
+
+Key = Qt.Key
+_OWN_KEYS = {
+    QAbstractButton: {Key.Key_Space},
+    QComboBox: {Key.Key_Space, Key.Key_Home, Key.Key_End},
+    QAbstractSlider: {Key.Key_Left, Key.Key_Right, Key.Key_Home, Key.Key_End},
+}
+
+
+def focus_wants(event: QEvent) -> bool:
+    """Whether a key that is also a playback shortcut should go to the focused control."""
+    if event.type() != QEvent.Type.ShortcutOverride or not isinstance(event, QKeyEvent):
+        return False
+    focus = QApplication.focusWidget()
+    return any(isinstance(focus, kind) and event.key() in keys for kind, keys in _OWN_KEYS.items())
+
+
+class Form(QScrollArea):
+    def __init__(self, document: Document, sections: dict[str, Iterable[Control]]) -> None:
+        super().__init__(widgetResizable=True)
+        self._document = document
+        self._sections: list[tuple[QLabel, list[Control]]] = []
+        self._visible: dict[QWidget, bool] = {}
+        self.controls: dict[str, Control] = {}
+        body = QWidget()
+        column = QVBoxLayout(body)
+        column.setContentsMargins(10, 0, 8, 6)
+        column.setSpacing(3)
+        for title, members in sections.items():
+            heading = QLabel(f"<b>{title}</b>")
+            heading.setContentsMargins(0, 7, 0, 0)
+            column.addWidget(heading)
+            self._sections.append((heading, list(members)))
+            for control in self._sections[-1][1]:
+                control.document = document
+                self.controls[control.objectName()] = control
+                column.addWidget(control)
+        column.addStretch()
+        self.setWidget(body)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setMinimumWidth(self.sizeHint().width() - 12)
+        document.changed.connect(self.refresh)
+        document.replaced.connect(self._reset)
+
+    def sizeHint(self) -> QSize:
+        return QSize(self.fontMetrics().horizontalAdvance("0") * 34, 500)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.refresh()
+
+    def _reset(self) -> None:
+        self.refresh(force=True)
+
+    def refresh(self, force: bool = False) -> None:
+        if not self.isVisible():
+            return
+        study = self._document.study
+        for heading, controls in self._sections:
+            for control in controls:
+                if applies := control.applies(study):
+                    control.refresh(study, force)
+                self._set_visible(control, applies)
+            self._set_visible(heading, any(self._visible[control] for control in controls))
+
+    def _set_visible(self, widget: QWidget, visible: bool) -> None:
+        if self._visible.get(widget) != visible:
+            self._visible[widget] = visible
+            widget.setVisible(visible)

@@ -1,0 +1,117 @@
+"""The controls for directions, methods and stopping."""
+
+from functools import partial
+from itertools import combinations
+
+import numpy as np
+
+from cgviz.app.controls.choices import Button, Choice, Readout, Toggle
+from cgviz.app.controls.control import Binding, Control, bound
+from cgviz.app.controls.fields import Field, Grid, whole_number
+from cgviz.app.docks.problem import is_small, refitting
+from cgviz.model.arrays import EPS, Array, to_floats
+from cgviz.model.methods import METHODS
+from cgviz.scene import edits
+from cgviz.scene.scene import Scene
+from cgviz.scene.study import Study
+from cgviz.views.text import Math, short
+
+_KINDS = {
+    "own": "My own",
+    "axes": "Coordinate axes",
+    "eigenvectors": "Eigenvectors",
+    "random": "Random",
+    "residuals": "Residuals (as in CG)",
+}
+
+
+def runs(method: str, study: Study) -> bool:
+    return any(spec.method == method for spec in study.scene.runs)
+
+
+def _takes_directions(study: Study) -> bool:
+    return any(METHODS[spec.method].takes_directions for spec in study.scene.runs)
+
+
+def _shows_vectors(study: Study) -> bool:
+    return study.directions is not None and is_small(study)
+
+
+def direction_controls() -> list[Control]:
+    kind = Binding(lambda study: study.scene.directions.kind, edits.with_direction_kind)
+    vectors = refitting(edits.current_directions, lambda s, v: edits.with_directions(s.scene, v))
+    return [
+        Choice("direction kind", "", "Where the directions come from", kind, _KINDS).when(
+            _takes_directions
+        ),
+        Grid("directions", Math("$u_{k}$"), "The directions, one a row", vectors).when(
+            _shows_vectors
+        ),
+        Button("shuffle", "Draw again", "Other random directions", _reseeded).when(
+            lambda study: _takes_directions(study) and study.scene.directions.kind == "random"
+        ),
+        Toggle(
+            "conjugate",
+            "Make conjugate",
+            "On: Gram–Schmidt makes the directions conjugate. Off: they are used as given.",
+            bound("directions.conjugate"),
+        ).when(partial(runs, "cd")),
+        Readout("conjugacy", "Zero means that two directions are conjugate", _conjugacy).when(
+            lambda study: runs("cd", study) and _shows_vectors(study) and study.problem.n > 1
+        ),
+    ]
+
+
+def _reseeded(study: Study) -> Scene:
+    return study.scene.set("directions.seed", study.scene.directions.seed + 1)
+
+
+def _conjugacy(study: Study) -> tuple[str, ...]:
+    assert study.directions is not None
+    A, u = study.problem.dense, study.directions
+    if not study.scene.directions.conjugate:
+        return _products("d", u, A)
+    run = next(trace.run for trace in study.traces if trace.spec.method == "cd")
+    given, used = _products("u", u, A), _products("d", to_floats(run.ds[: len(u)]), A)
+    lines = [",   ".join(pair) for pair in zip(given, used, strict=False)]
+    return (*map(Math, lines), *given[len(used) :])
+
+
+def _products(letter: str, rows: Array, A: Array) -> tuple[str, ...]:
+    with np.errstate(all="ignore"):
+        products, rounding = rows @ A @ rows.T, 16 * EPS * (abs(rows) @ abs(A) @ abs(rows).T)
+    texts = []
+    for i, j in combinations(range(len(rows)), 2):
+        value = 0.0 if abs(products[i, j]) <= rounding[i, j] else products[i, j]
+        texts.append(Math(f"${letter}_{{{i}}}ᵀA{letter}_{{{j}}}$ = {short(value, 3)}"))
+    return tuple(texts)
+
+
+def method_controls() -> list[Control]:
+    return [
+        Toggle(
+            key,
+            method.name,
+            f"Show {method.name.lower()}" + (method.caveat and f" ({method.caveat})"),
+            Binding(partial(runs, key), partial(_with_method, key)),
+        )
+        for key, method in METHODS.items()
+    ]
+
+
+def _with_method(key: str, study: Study, shown: bool) -> Scene:
+    return edits.with_method(study.scene, key, shown)
+
+
+def stopping_controls() -> list[Control]:
+    return [
+        Field("rtol", "Tolerance", "Stop when ‖r‖ is this share of ‖r₀‖", bound("rtol")),
+        Field(
+            "maxiter",
+            "Step limit",
+            "Stop after this many steps; left empty, after 1,000 or 20n, whichever is more",
+            bound("maxiter"),
+            whole_number,
+            blank="automatic",
+        ),
+    ]

@@ -1,0 +1,112 @@
+"""The controls for A, b, c and x₀."""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+
+from cgviz.app.controls.choices import Readout, Slider
+from cgviz.app.controls.control import Binding, Control, bound
+from cgviz.app.controls.fields import Field, Grid
+from cgviz.model.quadratic import Quadratic
+from cgviz.model.spectrum import Shape
+from cgviz.scene import edits
+from cgviz.scene.problems import Rows, as_rows, vector_values
+from cgviz.scene.scene import Scene
+from cgviz.scene.study import Study
+from cgviz.views.text import Math, short, short_vector
+
+_NUMBERS = "Numbers such as 0.25, 1e-6 or 13/75. Any cell takes a whole typed or pasted "
+
+
+def is_small(study: Study) -> bool:
+    return study.problem.n <= 3
+
+
+def _has_ellipses(study: Study) -> bool:
+    spectrum = study.problem.spectrum if study.problem.n == 2 else None
+    return spectrum is not None and spectrum.condition is not None
+
+
+def refitting(read: Callable[[Study], object], write: Callable[..., Scene]) -> Binding:
+    return Binding(read, lambda study, value: edits.refitted(write(study, value)))
+
+
+def controls() -> list[Control]:
+    A = refitting(lambda study: _exact(study.problem)[0], edits.with_matrix)
+    b = refitting(lambda s: _exact(s.problem)[1], lambda s, v: edits.with_b(s.scene, v[0]))
+    x0 = refitting(_start, lambda study, rows: study.scene.set("x0", rows[0]))
+    matrix_hint = f"The symmetric matrix. {_NUMBERS}matrix, such as 3 2; 2 6."
+    return [
+        Grid("A", Math("$A$"), matrix_hint, A, "symmetric").when(is_small),
+        Slider(
+            "kappa",
+            Math("$κ$"),
+            "The condition number: how long and thin the ellipses are. x* stays where it is.",
+            Binding(lambda study: math.log10(_condition(study)), _with_condition),
+            (0, 6, 0.02),
+            lambda exponent: short(10**exponent, 3),
+        ).when(_has_ellipses),
+        Slider(
+            "rotation",
+            Math("$θ$"),
+            "The rotation of the ellipses' long axis. x* stays where it is.",
+            Binding(lambda study: math.degrees(edits.long_axis_angle(study)), _with_rotation),
+            (0, 179, 1),
+            lambda degrees: f"{degrees:.0f}°",
+        ).when(lambda study: _has_ellipses(study) and _condition(study) > 1),
+        Grid("b", Math("$b$"), f"The right-hand side. {_NUMBERS}vector.", b, "vector").when(
+            is_small
+        ),
+        Field("c", Math("$c$"), "The constant in f(x) = ½xᵀAx − bᵀx + c", bound("problem.c")),
+        Grid("x0", Math("$x_{0}$"), f"The start. {_NUMBERS}vector.", x0, "vector").when(is_small),
+        Readout("facts", "Eigenvalues, condition number and solution", _facts),
+    ]
+
+
+@lru_cache(maxsize=1)
+def _exact(problem: Quadratic) -> tuple[Rows, Rows]:
+    A, b, _ = problem.exact_data()
+    return tuple(map(tuple, A)), (tuple(b),)
+
+
+def _start(study: Study) -> Rows:
+    x0 = study.scene.x0
+    return (x0,) if isinstance(x0, tuple) else as_rows([vector_values(x0, study.problem.n)])
+
+
+def _eigenvalues(study: Study) -> tuple[float, float]:
+    assert study.problem.spectrum is not None
+    low, high = study.problem.spectrum.values.tolist()
+    return low, high
+
+
+def _condition(study: Study) -> float:
+    low, high = _eigenvalues(study)
+    return high / low
+
+
+def _with_condition(study: Study, exponent: float) -> Scene:
+    low, _ = _eigenvalues(study)
+    return edits.with_axes(study, low, low * 10**exponent, edits.long_axis_angle(study))
+
+
+def _with_rotation(study: Study, degrees: float) -> Scene:
+    return edits.with_axes(study, *_eigenvalues(study), math.radians(degrees))
+
+
+def _facts(study: Study) -> tuple[str, ...]:
+    problem, spectrum = study.problem, study.problem.spectrum
+    lines: list[str] = [] if is_small(study) else [Math(f"$n$ = {problem.n:,}")]
+    if spectrum is not None:
+        values = [short(0 if abs(v) <= spectrum.noise else v) for v in spectrum.values[[0, -1]]]
+        listed = ", ".join(short(0 if abs(v) <= spectrum.noise else v) for v in spectrum.values[:3])
+        kappa = f";  $κ$ = {short(spectrum.condition)}" if spectrum.condition else ""
+        lines.append(Math(f"$λ$ = {listed if is_small(study) else ' … '.join(values)}{kappa}"))
+        if spectrum.shape is not Shape.BOWL:
+            lines.append(Math(f"$A$ is {spectrum.shape}"))
+    if study.solution is not None:
+        others = ", one of many" if problem.null_space.size else ""
+        lines.append(Math(f"$x$* = {short_vector(study.solution)}{others}"))
+    elif spectrum is not None:
+        lines.append(Math("$Ax = b$ has no solution"))
+    return (*lines, problem.note) if problem.note else tuple(lines)

@@ -1,0 +1,88 @@
+"""Opening and saving scenes, and the list of recent ones."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtCore import QSettings
+from PySide6.QtWidgets import QWidget
+
+from cgviz.app import dialogs
+from cgviz.app.document import Document
+from cgviz.app.playback import Playback
+from cgviz.formats.scene_files import load_scene, save_scene
+from cgviz.model.errors import InputError
+from cgviz.scene.scene import Scene
+
+_RECENT_LIMIT = 8
+
+
+class Files:
+    def __init__(
+        self, window: QWidget, document: Document, playback: Playback, settings: QSettings
+    ) -> None:
+        self._window, self._document, self._playback = window, document, playback
+        self._settings = settings
+
+    @property
+    def recent(self) -> list[Path]:
+        stored = self._settings.value("recent")
+        names = stored if isinstance(stored, list) else [stored]
+        return [Path(name) for name in names if name and isinstance(name, str)]
+
+    def remember(self, path: Path) -> None:
+        path = path.absolute()
+        paths = [path, *(other for other in self.recent if other != path)]
+        self._settings.setValue("recent", [str(each) for each in paths[:_RECENT_LIMIT]])
+        self.remember_folder(path)
+
+    def remember_folder(self, path: Path) -> None:
+        self._settings.setValue("folder", str(path.parent))
+
+    @property
+    def folder(self) -> Path:
+        stored = Path(str(self._settings.value("folder", "")))
+        return (stored if stored.is_dir() else Path()).absolute()
+
+    def suggestion(self, fallback: str, suffix: str) -> Path:
+        path = self._document.path
+        return path.with_suffix(suffix) if path else self.folder / f"{fallback}{suffix}"
+
+    def snapshot(self) -> Scene:
+        """The scene with the playhead in it."""
+        scene, position = self._document.scene, self._playback.position
+        step = None if position == self._playback.last else round(position, 2)
+        return scene.set("navigation", replace(scene.navigation, step=step))
+
+    def choose_and_open(self) -> None:
+        if path := dialogs.ask_to_open(self._window, "Open", self.folder, "Scenes (*.json)"):
+            self.open(path)
+
+    def open(self, path: Path) -> None:
+        try:
+            scene = load_scene(path)
+            self._document.open(scene, path)
+        except InputError as error:
+            dialogs.report(self._window, f"Could not open {path.name}.", str(error))
+            return
+        self.remember(path)
+        step = scene.navigation.step
+        self._playback.seek(self._playback.last if step is None else step)
+
+    def save(self) -> bool:
+        path = self._document.path
+        return self._write(path) if path else self.save_as()
+
+    def save_as(self) -> bool:
+        suggestion = self.suggestion("scene", ".json")
+        path = dialogs.ask_to_save(self._window, "Save Scene", suggestion, "Scenes")
+        return path is not None and self._write(path)
+
+    def _write(self, path: Path) -> bool:
+        try:
+            save_scene(self.snapshot(), path)
+        except InputError as error:
+            dialogs.report(self._window, f"Could not save {path.name}.", str(error))
+            return False
+        self.remember(path)
+        self._document.mark_saved(path)
+        return True

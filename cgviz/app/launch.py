@@ -1,0 +1,51 @@
+"""Opens the window, in an application of its own or in one that is already running."""
+
+import signal
+from pathlib import Path
+
+from PySide6.QtCore import QEventLoop, Qt
+from PySide6.QtWidgets import QApplication
+
+from cgviz.app.window import Window
+from cgviz.scene.study import Study
+
+_open_windows: set[Window] = set()
+
+
+def application() -> QApplication:
+    app = QApplication.instance()
+    if not isinstance(app, QApplication):
+        app = QApplication(["cgviz"])
+        app.setApplicationName("cgviz")
+        app.setStyle("Fusion")
+    return app
+
+
+def open_window(study: Study, path: Path | None = None) -> Window:
+    """Show a window that stays alive until it is closed."""
+    window = Window(study, path)
+    window.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    _open_windows.add(window)
+    window.destroyed.connect(lambda: _open_windows.discard(window))
+    if path:
+        window.files.remember(path)
+    if study.scene.navigation.step is not None:
+        window.playback.seek(study.scene.navigation.step)
+    elif path is None:
+        window.playback.play()
+    window.show()
+    return window
+
+
+def wait_until_closed(window: Window) -> None:
+    loop = QEventLoop()
+    window.destroyed.connect(loop.quit)
+    loop.exec()
+
+
+def run_window(study: Study, path: Path | None = None) -> int:
+    app = application()
+    open_window(study, path)
+    # Python's own handler cannot run while Qt waits, which would leave Ctrl-C dead.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    return app.exec()

@@ -1,0 +1,107 @@
+"""The playhead, and the clock that moves it."""
+
+import math
+
+from PySide6.QtCore import QElapsedTimer, QObject, Qt, QTimer, Signal
+
+_STEPS_PER_SECOND = 0.9
+_NUDGE_RATE = 5.0
+_LOOP_PAUSE = 1.0
+
+
+class Playback(QObject):
+    moved = Signal()
+    switched = Signal()
+    """It has started or stopped, or looping has changed."""
+
+    def __init__(self, last: int, parent: QObject) -> None:
+        super().__init__(parent)
+        self.last = last
+        self.position = float(last)
+        self.speed = 1.0
+        self.loop = False
+        self.playing = False
+        self._at_end = True
+        self._target: float | None = None
+        self._rest = 0.0
+        self._clock = QElapsedTimer()
+        self._timer = QTimer(self, interval=16, timerType=Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self._tick)
+
+    def set_last(self, last: int) -> None:
+        """A playhead at the end stays at the end, so that a drag shows whole paths."""
+        self.last = last
+        self.position = float(last if self._at_end else min(self.position, last))
+        if self._target is not None:
+            self._target = min(self._target, last)
+
+    def seek(self, position: float) -> None:
+        self.pause()
+        self._move(position)
+
+    def play(self) -> None:
+        if self.position >= self.last:
+            self._move(0)
+        self.playing, self._target, self._rest = True, None, 0.0
+        self._start()
+        self.switched.emit()
+
+    def pause(self) -> None:
+        self._timer.stop()
+        self._target = None
+        if self.playing:
+            self.playing = False
+            self.switched.emit()
+
+    def toggle(self) -> None:
+        if self.playing:
+            self.pause()
+        else:
+            self.play()
+
+    def toggle_loop(self) -> None:
+        self.loop = not self.loop
+        self.switched.emit()
+
+    def step(self, direction: int) -> None:
+        """Glide to the next whole step; repeated presses add up."""
+        start = self.position if self._target is None else self._target
+        self.pause()
+        whole = math.floor(start) if direction > 0 else math.ceil(start)
+        self._target = min(max(whole + direction, 0), self.last)
+        self._start()
+
+    def _start(self) -> None:
+        self._clock.start()
+        self._timer.start()
+
+    def _tick(self) -> None:
+        self.advance(min(self._clock.restart() / 1000, 0.25))
+
+    def advance(self, seconds: float) -> None:
+        if self._target is not None:
+            gap = self._target - self.position
+            stride = _NUDGE_RATE * seconds * max(1, abs(gap))
+            if abs(gap) <= stride:
+                self.seek(self._target)
+            else:
+                self._move(self.position + math.copysign(stride, gap))
+        elif self.position < self.last:
+            self._move(self.position + seconds * self.speed * pace(self.position, self.last))
+        elif not self.loop:
+            self.seek(self.last)
+        else:
+            self._rest += seconds
+            if self._rest > _LOOP_PAUSE:
+                self._rest = 0.0
+                self._move(0)
+
+    def _move(self, position: float) -> None:
+        self.position = float(min(max(position, 0), self.last))
+        self._at_end = self.position == self.last
+        self.moved.emit()
+
+
+def pace(position: float, last: int) -> float:
+    """Steps a second: slow for the first steps, which say the most, then quicker."""
+    return _STEPS_PER_SECOND * max(1, min(position - 1.5, last / 5))

@@ -1,0 +1,159 @@
+"""The steps of one run as a table that follows the playhead."""
+
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QRect, Qt
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QFrame, QHeaderView, QTableView
+
+from cgviz.model.run import Run, Step
+from cgviz.views.paint.lettering import TICK
+from cgviz.views.text import short, short_vector
+
+Index = QModelIndex | QPersistentModelIndex
+_ROOT = QModelIndex()
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_PADDING = 5
+
+COLUMNS: dict[str, Callable[[Step, int], str]] = {
+    "k": lambda step, _: str(step.k),
+    "x": lambda step, digits: short_vector(step.x, digits),
+    "r": lambda step, digits: short_vector(step.r, digits - 1),
+    "d": lambda step, digits: short_vector(step.d, digits - 1),
+    "α": lambda step, digits: short(step.alpha, digits),
+    "β": lambda step, digits: short(step.beta, digits),
+    "f": lambda step, digits: short(step.f, digits),
+    "‖r‖": lambda step, digits: short(step.residual_norm, digits - 1),
+}
+
+
+class StepModel(QAbstractTableModel):
+    def __init__(self, run: Run, parent: QTableView) -> None:
+        super().__init__(parent)
+        self.run = run
+        self._count = run.iterations + 1
+        self._texts: dict[int, list[str]] = {}
+
+    def set_run(self, run: Run) -> None:
+        self.run, self._texts = run, {}
+        count = run.iterations + 1
+        if count > self._count:
+            self.beginInsertRows(_ROOT, self._count, count - 1)
+            self._count = count
+            self.endInsertRows()
+        elif count < self._count:
+            self.beginRemoveRows(_ROOT, count, self._count - 1)
+            self._count = count
+            self.endRemoveRows()
+
+    def texts(self, k: int, digits: int = 4) -> list[str]:
+        step = self.run.steps[min(k, self.run.iterations)]
+        if digits != 4:
+            return [cell(step, digits) for cell in COLUMNS.values()]
+        if k not in self._texts:
+            self._texts[k] = [cell(step, digits) for cell in COLUMNS.values()]
+        return self._texts[k]
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else self._count
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return len(COLUMNS)
+
+    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        if role == Qt.ItemDataRole.DisplayRole:
+            return self.texts(index.row())[index.column()]
+        if role == Qt.ItemDataRole.ToolTipRole:
+            return self.texts(index.row(), 16)[index.column()]
+        return None
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
+        if role == 0 and orientation == Qt.Orientation.Horizontal:
+            return list(COLUMNS)[section]
+        return None
+
+
+class StepTable(QTableView):
+    def __init__(self, run: Run) -> None:
+        super().__init__()
+        self.steps = StepModel(run, self)
+        self.current = 0
+        self._needs = [0] * len(COLUMNS)
+        self.setModel(self.steps)
+        font = self.font()
+        font.setPixelSize(TICK)
+        self.setFont(font)
+        self.setAccessibleName("Step table")
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setSelectionMode(QTableView.SelectionMode.NoSelection)
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
+        rows, columns = self.verticalHeader(), self.horizontalHeader()
+        rows.hide()
+        rows.setMinimumSectionSize(1)
+        rows.setDefaultSectionSize(TICK + 9)
+        columns.setMinimumSectionSize(1)
+        columns.setDefaultAlignment(_RIGHT)
+        columns.setSectionsClickable(False)
+        columns.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        self.verticalScrollBar().valueChanged.connect(self._fit_columns)
+
+    def follow(self, run: Run, playhead: float, *, steady: bool) -> None:
+        """With `steady`, as in a drag, columns may grow but do not shrink."""
+        current = min(int(playhead), run.iterations)
+        if run is self.steps.run and current == self.current:
+            return
+        if run is not self.steps.run:
+            self.steps.set_run(run)
+            if not steady:
+                self._needs = [0] * len(COLUMNS)
+        self.current = current
+        self._scroll_to_current()
+        self._fit_columns()
+        self.viewport().update()
+
+    def _scroll_to_current(self) -> None:
+        bar = self.verticalScrollBar()
+        whole = max(self.viewport().height() // self.verticalHeader().defaultSectionSize(), 1)
+        bar.setMaximum(max(self.steps.rowCount() - whole, 0))
+        bar.setValue(min(max(bar.value(), self.current - whole + 1), self.current))
+
+    def _visible_rows(self) -> range:
+        first = max(self.rowAt(0), 0)
+        count = self.viewport().height() // self.verticalHeader().defaultSectionSize() + 1
+        return range(first, min(first + count, self.steps.rowCount()))
+
+    def _fit_columns(self) -> None:
+        advance = self.fontMetrics().horizontalAdvance
+        columns = zip(COLUMNS, *map(self.steps.texts, self._visible_rows()), strict=True)
+        needs = [advance(max(texts, key=len)) + 2 * _PADDING for texts in columns]
+        self._needs = list(map(max, needs, self._needs))
+        spare = max(self.viewport().width() - sum(self._needs), 0) // len(needs)
+        for column, need in enumerate(self._needs):
+            self.setColumnWidth(column, need + spare)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._scroll_to_current()
+        self._fit_columns()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        # Qt's own painting asks Python for seven roles a cell, which would slow every drag.
+        palette, height = self.palette(), self.verticalHeader().defaultSectionSize()
+        rights = [
+            self.columnViewportPosition(column) + self.columnWidth(column) - _PADDING
+            for column in range(len(COLUMNS))
+        ]
+        highlight = QColor(palette.highlight().color())
+        highlight.setAlpha(45)
+        with QPainter(self.viewport()) as painter:
+            for k in self._visible_rows():
+                top = self.rowViewportPosition(k)
+                if k == self.current:
+                    painter.fillRect(0, top, self.viewport().width(), height, highlight)
+                ink = palette.text() if k <= self.current else palette.placeholderText()
+                painter.setPen(ink.color())
+                for right, text in zip(rights, self.steps.texts(k), strict=True):
+                    painter.drawText(QRect(right - 900, top, 900, height), _RIGHT, text)

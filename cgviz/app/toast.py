@@ -1,0 +1,27 @@
+"""A short message over the figure that goes away by itself."""
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QFrame, QLabel, QWidget
+
+
+class Toast(QLabel):
+    def __init__(self, over: QWidget) -> None:
+        super().__init__(over, textFormat=Qt.TextFormat.PlainText, wordWrap=True, margin=8)
+        self._over = over
+        self.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.setFrameShape(QFrame.Shape.StyledPanel)
+        self.setAutoFillBackground(True)
+        self.setBackgroundRole(QPalette.ColorRole.Window)
+        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.timer = QTimer(self, singleShot=True)
+        self.timer.timeout.connect(self.hide)
+        self.hide()
+
+    def say(self, message: str) -> None:
+        self.setText(message)
+        width = min(self.fontMetrics().horizontalAdvance(message) + 30, self._over.width() - 40)
+        self.resize(width, self.heightForWidth(width))
+        self.move((self._over.width() - width) // 2, self._over.height() - self.height() - 2)
+        self.show()
+        self.timer.start(2500 + 45 * len(message))

@@ -1,0 +1,90 @@
+"""The main window, which only puts the parts together."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QEvent, QSettings, Qt, QTimer
+from PySide6.QtGui import QCloseEvent
+from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QWidget
+
+from cgviz.app.actions import SWITCHES
+from cgviz.app.appearance import Appearance, palette
+from cgviz.app.controls.form import Form, focus_wants
+from cgviz.app.docks import methods, problem
+from cgviz.app.document import Document
+from cgviz.app.files import Files
+from cgviz.app.layout_memory import LayoutMemory
+from cgviz.app.menus import Menus
+from cgviz.app.playback import Playback
+from cgviz.app.workspace import Workspace
+from cgviz.scene.study import Study
+
+
+class Window(QMainWindow):
+    document: Document
+    playback: Playback
+    appearance: Appearance
+    files: Files
+    workspace: Workspace
+    layout_memory: LayoutMemory
+
+    def __init__(self, study: Study, path: Path | None = None) -> None:
+        super().__init__()
+        self.settings = QSettings(
+            QSettings.Format.IniFormat, QSettings.Scope.UserScope, "cgviz", "cgviz", self
+        )
+        self.document = Document(study, path, self)
+        self.playback = Playback(study.last_step, self)
+        self.appearance = Appearance(self.settings, self)
+        self.files = Files(self, self.document, self.playback, self.settings)
+        self.workspace = Workspace(self.document, self.playback, self.appearance)
+        self.setCentralWidget(self.workspace)
+        sections = {
+            "Problem": problem.controls(),
+            "Directions": methods.direction_controls(),
+            "Methods": methods.method_controls(),
+            "Stopping": methods.stopping_controls(),
+        }
+        self.problem = Form(self.document, dict(sections))
+        self._dock("Problem", self.problem)
+        self.menus = Menus(self)
+        self.workspace.bar.populate(self.menus.actions, SWITCHES)
+        self.layout_memory = LayoutMemory(self, self.settings)
+        self.layout_memory.restore()
+        self.document.settled.connect(self._retitle)
+        self.appearance.changed.connect(self._recolour)
+        self._retitle()
+        self._recolour()
+        self.workspace.setFocus()
+
+    def _dock(self, title: str, content: QWidget) -> QDockWidget:
+        dock = QDockWidget(title, self)
+        dock.setObjectName(title)
+        dock.setWidget(content)
+        dock.setTitleBarWidget(QWidget())
+        dock.setFeatures(QDockWidget.DockWidgetFeature.NoDockWidgetFeatures)
+        self.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, dock)
+        return dock
+
+    def _retitle(self) -> None:
+        path, title = self.document.path, self.document.scene.title
+        name = path.name if path else title or "Untitled"
+        self.setWindowTitle(f"{name}{' •' if path and self.document.modified else ''} – cgviz")
+
+    def _recolour(self) -> None:
+        colours = palette(self.appearance.theme)
+        # Inside someone else's application, only this window is ours to colour.
+        if QApplication.applicationName() == "cgviz":
+            QApplication.setPalette(colours)
+        self.setPalette(colours)
+
+    def event(self, event: QEvent) -> bool:
+        if focus_wants(event):
+            event.accept()
+            return True
+        return super().event(event)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        for timer in self.findChildren(QTimer):
+            timer.stop()
+        self.layout_memory.save()
+        self.settings.sync()

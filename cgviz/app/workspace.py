@@ -1,0 +1,94 @@
+"""The middle of the window: the figure, the numbers and the playback bar, kept in step."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
+
+from cgviz.app.appearance import Appearance
+from cgviz.app.document import Document
+from cgviz.app.playback import Playback
+from cgviz.app.playback_bar import PlaybackBar
+from cgviz.app.step_pane import StepPane
+from cgviz.app.toast import Toast
+from cgviz.scene.scene import Scene
+from cgviz.scene.view import Navigation
+from cgviz.views.canvas import Canvas
+from cgviz.views.figure import Figure, figure_of
+from cgviz.views.panel import Frame
+from cgviz.views.space import is_in_view
+
+
+class Workspace(QWidget):
+    """It also listens to the canvases, and passes their gestures to the document."""
+
+    def __init__(self, document: Document, playback: Playback, appearance: Appearance) -> None:
+        super().__init__()
+        self._document, self._playback, self._appearance = document, playback, appearance
+        self.canvas = Canvas(self, "Figure")
+        self.strip = Canvas(self, "Convergence plot")
+        self.steps = StepPane(document, playback)
+        self.bar = PlaybackBar(playback)
+        self.toast = Toast(self.canvas)
+        self.numbers = QSplitter(childrenCollapsible=False)
+        self.numbers.setObjectName("numbers")
+        self.numbers.addWidget(self.strip)
+        self.numbers.addWidget(self.steps)
+        self.numbers.setSizes([4400, 5600])
+        self.splitter = QSplitter(Qt.Orientation.Vertical)
+        self.splitter.setObjectName("middle")
+        self.splitter.addWidget(self.canvas)
+        self.splitter.addWidget(self.numbers)
+        self.splitter.setCollapsible(0, False)
+        self.splitter.setSizes([7200, 2800])
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addWidget(self.splitter, 1)
+        column.addWidget(self.bar)
+        self.setFocusProxy(self.canvas)
+        for signal in (document.changed, playback.moved, appearance.changed):
+            signal.connect(self.refresh)
+        self.refresh()
+
+    def refresh(self) -> None:
+        study = self._document.study
+        self._playback.set_last(study.last_step)
+        frame = Frame(study, self._playback.position, self._appearance.theme, interactive=True)
+        figure = figure_of(study)
+        self.canvas.show_frame(figure._replace(footer=()), frame)
+        self.strip.show_frame(Figure(charts=figure.footer), frame)
+        if self.strip.isHidden() == bool(figure.footer):
+            self.strip.setVisible(bool(figure.footer))
+        self.steps.follow(frame)
+        self.bar.follow()
+
+    def begin_drag(self) -> None:
+        # A half-played path would hide what the drag does.
+        if self._playback.playing and not self._playback.loop:
+            self._playback.seek(self._playback.last)
+        self._document.begin_drag()
+
+    def drag_to(self, scene: Scene) -> None:
+        self._document.edit(scene)
+        self.toast.hide()
+
+    def end_drag(self) -> None:
+        """Refit a row that showed x₀ and x* before the drag, and has lost one of them."""
+        before, study = self._document.end_drag(), self._document.study
+        navigation = study.scene.navigation
+        for _, _, drawing in self.canvas.shown:
+            row, box = drawing.row, drawing.projection.box
+            if row and before and is_in_view(before, row, box) and not is_in_view(study, row, box):
+                navigation = navigation.looking(row, None)
+        self.navigate(navigation)
+
+    def choose(self, path: str, value: object) -> None:
+        self._document.edit(self._document.scene.set(path, value))
+
+    def navigate(self, navigation: Navigation) -> None:
+        self._document.navigate(navigation)
+
+    def seek(self, step: float) -> None:
+        self._playback.seek(step)
+
+    def explain(self, message: str) -> None:
+        self.toast.say(message)

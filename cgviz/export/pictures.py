@@ -1,0 +1,106 @@
+"""Writes a sheet as PNG, SVG or PDF."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QBuffer, QMarginsF, QRectF, QSize, QSizeF
+from PySide6.QtGui import QImage, QPageSize, QPainter, QPdfWriter
+from PySide6.QtSvg import QSvgGenerator
+from PySide6.QtWidgets import QApplication
+
+from cgviz.export.options import PIXEL_LIMIT, ExportOptions
+from cgviz.export.sheet import Sheet
+from cgviz.formats.atomic import write_atomically
+from cgviz.model.errors import InputError
+from cgviz.scene.study import Study
+
+_INCHES_PER_METRE = 39.3701
+
+
+def save_picture(study: Study, path: str | os.PathLike[str], options: ExportOptions) -> None:
+    path = Path(path)
+    encode = FORMATS.get(path.suffix.lower())
+    if encode is None:
+        raise InputError(
+            f"Cannot tell the format of {path.name}: end the name with {', '.join(FORMATS)}."
+        )
+    ensure_application()
+    write_atomically(path, encode(Sheet(study, options), options.dpi))
+
+
+def ensure_application() -> None:
+    """Fonts need an application; make one that needs no display, unless there is one."""
+    if QApplication.instance() is None:
+        # Only the platform of X11 and Wayland systems needs a display to start.
+        headless = os.name == "posix" and os.uname().sysname != "Darwin"
+        app = QApplication(["cgviz", *(["-platform", "offscreen"] if headless else [])])
+        app.setProperty("cgviz_off_screen", True)
+
+
+def to_image(sheet: Sheet, dpi: float) -> QImage:
+    scale = dpi / 96
+    width, height = (round(length * scale) for length in sheet.size)
+    if width * height > PIXEL_LIMIT or max(width, height) > 32_000:
+        raise InputError(
+            f"The image would be {width}×{height} pixels, past the limit of "
+            f"{PIXEL_LIMIT // 10**6} million (32,000 a side); lower the size or the dpi."
+        )
+    image = QImage(width, height, QImage.Format.Format_RGB32)
+    if image.isNull():
+        raise InputError(f"There is not enough memory for a {width}×{height} image.")
+    with QPainter(image) as painter:
+        painter.scale(scale, scale)
+        sheet.paint(painter)
+    image.setDotsPerMeterX(round(dpi * _INCHES_PER_METRE))
+    image.setDotsPerMeterY(round(dpi * _INCHES_PER_METRE))
+    return image
+
+
+def to_png(sheet: Sheet, dpi: float) -> bytes:
+    buffer = QBuffer()
+    if not to_image(sheet, dpi).save(buffer, "PNG"):  # type: ignore[call-overload]
+        raise InputError("The image could not be encoded as PNG.")
+    return bytes(buffer.data().data())
+
+
+def to_svg(sheet: Sheet, dpi: float) -> bytes:
+    buffer = QBuffer()
+    # Version 1.1 has clipping, which the default SVG Tiny lacks.
+    generator = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)
+    generator.setOutputDevice(buffer)
+    generator.setResolution(96)
+    generator.setSize(QSize(*sheet.size))
+    generator.setViewBox(QRectF(0, 0, *sheet.size))
+    generator.setTitle(_title(sheet))
+    generator.setDescription("Drawn by cgviz")
+    with QPainter(generator) as painter:
+        sheet.paint(painter)
+    return bytes(buffer.data().data())
+
+
+def to_pdf(sheet: Sheet, dpi: float) -> bytes:
+    buffer = QBuffer()
+    buffer.open(QBuffer.OpenModeFlag.WriteOnly)
+    writer = QPdfWriter(buffer)
+    writer.setResolution(96)
+    points = QSizeF(*sheet.size) * 72 / 96
+    exact = QPageSize.SizeMatchPolicy.ExactMatch
+    writer.setPageSize(QPageSize(points, QPageSize.Unit.Point, "", exact))
+    writer.setPageMargins(QMarginsF(0, 0, 0, 0))
+    writer.setTitle(_title(sheet))
+    writer.setCreator("cgviz")
+    with QPainter(writer) as painter:
+        sheet.paint(painter)
+    return bytes(buffer.data().data())
+
+
+def _title(sheet: Sheet) -> str:
+    return "".join(filter(str.isprintable, sheet.frame.study.scene.title)) or "cgviz figure"
+
+
+FORMATS: dict[str, Callable[[Sheet, float], bytes]] = {
+    ".png": to_png,
+    ".svg": to_svg,
+    ".pdf": to_pdf,
+}

@@ -1,0 +1,91 @@
+"""Lays a figure out off screen, with its heading and legend."""
+
+from collections.abc import Sequence
+
+from PySide6.QtGui import QPainter
+
+from cgviz.export.options import ExportOptions
+from cgviz.model.errors import InputError
+from cgviz.scene.study import Study
+from cgviz.views.figure import Figure, draw, figure_of
+from cgviz.views.paint import legend
+from cgviz.views.paint.ink import Ink
+from cgviz.views.paint.lettering import HEADING, elided
+from cgviz.views.paint.panels import paint_panel
+from cgviz.views.panel import Frame, Key, Panel, trace_keys
+from cgviz.views.projection import Box
+from cgviz.views.space_panel import SpacePanel
+from cgviz.views.text import Math
+from cgviz.views.theme import THEMES
+
+_MARGIN = 10
+_HEADING_HEIGHT = 34
+
+
+class Sheet:
+    def __init__(self, study: Study, options: ExportOptions) -> None:
+        options.check()
+        self.figure = chosen_figure(study, options.panels)
+        self.size = options.size or natural_size(self.figure)
+        step = study.last_step if options.step is None else min(options.step, study.last_step)
+        self.frame = Frame(study, step, THEMES[options.theme])
+
+    def paint(self, painter: QPainter) -> None:
+        """Paint in layout pixels; the caller has scaled the painter to the device."""
+        theme, title = self.frame.theme, self.frame.study.scene.title
+        ink = Ink(painter, theme)
+        box = Box(0, 0, *self.size)
+        ink.fill(box.inset(-1, -1, -1, -1), theme.paper)
+        box = box.inset(_MARGIN / 2, _MARGIN, _MARGIN, _MARGIN / 2)
+        if title:
+            heading = elided(title, HEADING, True, box.width)
+            ink.text(self.size[0] / 2, box.top, heading, HEADING, theme.ink, (0.5, 0), bold=True)
+            box = box.inset(0, _HEADING_HEIGHT, 0, 0)
+        keys = self._keys()
+        height = legend.ROW_HEIGHT * len(legend.in_rows(keys, box.width))
+        legend.paint_rows(ink, keys, box.inset(0, box.height - height, 0, 0))
+        for _, spot, drawing in draw(self.figure, self.frame, box.inset(0, 0, 0, height + 2)):
+            paint_panel(ink, drawing, spot)
+
+    def _keys(self) -> list[Key]:
+        panels, study = self.figure.panels, self.frame.study
+        spaces = [panel for panel in panels if isinstance(panel, SpacePanel)]
+        keys = trace_keys(self.frame)
+        if len(spaces) == len(panels):
+            keys = [keys[i] for i in sorted({i for panel in spaces for i in panel.traces})]
+        if spaces and study.solution is not None:
+            keys.append(Key(Math("Solution $x$*"), self.frame.theme.ink, "star", line=False))
+        return keys
+
+
+def chosen_figure(study: Study, ids: Sequence[str]) -> Figure:
+    """The figure with the named panels alone, whether or not the window is showing them."""
+    shown = figure_of(study)
+    if not ids:
+        return shown
+    scene = study.scene
+    if scene.view.lower_row == "none":
+        scene = scene.set("view.lower_row", "stretched")
+    apart, overlaid = (
+        figure_of(study.showing(scene.set("view.overlay", overlay))) for overlay in (False, True)
+    )
+    whole = Figure(apart.rows + overlaid.rows, shown.charts, shown.footer)
+    groups: dict[str, list[Panel]] = {panel.id: [panel] for panel in whole.panels}
+    spaces = (overlaid if scene.view.overlay else apart).panels
+    for name, row in (("plain", "plain"), ("stretched", "lower")):
+        if members := [p for p in spaces if isinstance(p, SpacePanel) and p.row == row]:
+            groups[name] = list(members)
+    for name in ids:
+        if name not in groups:
+            raise InputError(f"This scene has no panel {name!r}; it has {', '.join(groups)}.")
+    return whole.only([panel for name in ids for panel in groups[name]])
+
+
+def natural_size(figure: Figure) -> tuple[int, int]:
+    """A size at which the text is in proportion to the panels."""
+    if not figure.rows:
+        return (800, 500) if len(figure.charts) == 1 else (1280, 720)
+    columns = max(map(len, figure.rows)) + bool(figure.charts)
+    if len(figure.rows) > 1 or figure.footer or figure.charts:
+        return (720, 720) if columns == 1 else (max(1280, 300 * columns), 800)
+    return (720, 560) if columns == 1 else (1280, 560 if columns == 2 else 440)

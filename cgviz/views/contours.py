@@ -1,0 +1,86 @@
+"""Filled contours that cover whatever part of the plane is in view."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from cgviz.model.arrays import Array, largest
+from cgviz.model.ellipses import clipped_ellipse, corners, radius_range
+from cgviz.model.spectrum import Shape
+from cgviz.views.marks import Area, Mark
+from cgviz.views.stage import Stage
+from cgviz.views.theme import Theme
+
+_MOST_RINGS = 17
+_MARGIN = 6
+
+
+def contour_marks(stage: Stage) -> list[Mark]:
+    problem = stage.study.problem
+    low, high = stage.projection.bounds(_MARGIN)
+    if problem.shape is Shape.BOWL and problem.solution is not None:
+        return _ellipses(stage, low, high)
+    centre = (low + high) / 2
+    slope = problem.gradient(centre)
+
+    def rise(points: Array) -> Array:
+        # Measured from the middle of the view, which keeps its digits at any zoom.
+        steps = points - centre
+        return (((problem.dense @ steps.T).T / 2 + slope) * steps).sum(axis=1)
+
+    return sampled_bands(rise, low, high, stage.theme)
+
+
+def ring_spacing(stage: Stage) -> tuple[Array, Array, float, float, float]:
+    """x*, the map that makes rings round, the least and greatest radius in view, and their step."""
+    problem = stage.study.problem
+    assert problem.spectrum is not None and problem.solution is not None
+    root = problem.spectrum.power(0.5) @ stage.space.inverse
+    centre = stage.at(problem.solution)
+    least, greatest = radius_range(centre, root, *stage.projection.bounds(_MARGIN))
+    # Powers of two: zooming adds or drops every other ring, and the rest stay put.
+    step = 2.0 ** math.frexp((greatest - least) / _MOST_RINGS)[1]
+    return centre, root, least, greatest, step
+
+
+def _ellipses(stage: Stage, low: Array, high: Array) -> list[Mark]:
+    theme = stage.theme
+    centre, root, least, greatest, step = ring_spacing(stage)
+    marks: list[Mark] = [Area("band", corners(low, high), theme.high)]
+    if not 0 < greatest - least < math.inf or greatest > 1e14 * step:
+        return marks
+    axes = np.linalg.inv(root)
+    for count in range(int(greatest / step), int(least / step), -1):
+        height = (count * step - least) / (greatest - least)
+        outline = clipped_ellipse(centre, axes * (count * step), low, high)
+        marks.append(Area("contour", outline, theme.band(height**0.8), theme.contour))
+    return marks
+
+
+def sampled_bands(f: Callable[[Array], Array], low: Array, high: Array, theme: Theme) -> list[Mark]:
+    """Bands of about equal area, from a grid of samples."""
+    from contourpy import contour_generator
+
+    xs, ys = np.linspace(low[0], high[0], 140), np.linspace(low[1], high[1], 100)
+    values = f(np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2)).reshape(len(ys), len(xs))
+    known = np.isfinite(values)
+    marks: list[Mark] = [Area("band", corners(low, high), theme.high)]
+    if not known.any():
+        return marks
+    values = values / (largest(values[known]) or 1)
+    levels = np.unique(np.quantile(values[known], np.linspace(0.04, 0.96, 13)))
+    generator = contour_generator(xs, ys, np.ma.masked_invalid(values), fill_type="OuterOffset")
+    gap = np.full((1, 2), np.nan)
+    for i, level in reversed(list(enumerate(levels))):
+        outlines, offsets = generator.filled(-2.0, float(level))[:2]
+        rings = [
+            part
+            for outline, starts in zip(outlines, offsets, strict=True)
+            for ring in np.split(np.asarray(outline), np.asarray(starts)[1:-1])
+            for part in (ring, gap)
+        ]
+        if rings:
+            fill = theme.band(i / len(levels))
+            marks.append(Area("contour", np.concatenate(rings), fill, theme.contour))
+    return marks

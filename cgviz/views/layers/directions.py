@@ -1,0 +1,37 @@
+"""The directions that the user gave, as arrows from x₀."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from cgviz.model.arrays import Array
+from cgviz.scene.edits import with_direction
+from cgviz.scene.scene import Scene
+from cgviz.views.marks import Arrows, Handle, Label, Mark, Pointer
+from cgviz.views.space import arrow_scale
+from cgviz.views.stage import Stage
+from cgviz.views.text import Math
+
+
+def given_arrows(stage: Stage) -> Iterator[Mark]:
+    study, held = stage.study, stage.frame.held
+    if study.directions is None or all(actor.run.us is None for actor in stage.actors):
+        return
+    scale = held.memo if held and held.role.startswith("direction") else arrow_scale(study)
+    colour = stage.theme.muted
+    start = stage.at(study.x0)
+    tips = start + stage.space.vector(study.directions * scale)
+    yield Arrows("given", np.broadcast_to(start, tips.shape), tips, colour, 1.3)
+    for k, tip in enumerate(tips):
+        along_path = np.array([start, 2 * tip - start])
+        yield Label("given", tip, Math(f"$u_{{{k}}}$"), colour, along_path)
+        if stage.frame.interactive:
+            move = partial(_turn, stage, k, start, scale)
+            hint = "Drag to change this direction"
+            yield Handle(f"direction{k}", tip, move, hint, colour, size=9, memo=scale)
+
+
+def _turn(stage: Stage, k: int, start: Array, scale: float, pointer: Pointer) -> Scene:
+    vector = stage.space.original(pointer.point) - stage.space.original(start)
+    return with_direction(stage.study, k, stage.tidy(vector, pointer.snap, scale))

@@ -1,0 +1,95 @@
+"""The handles that set x₀, x* and A."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from cgviz.model.arrays import Array, norm
+from cgviz.model.ellipses import circle
+from cgviz.model.errors import InputError
+from cgviz.model.spectrum import Shape
+from cgviz.scene.edits import with_axes, with_solution
+from cgviz.scene.scene import Scene
+from cgviz.views.contours import ring_spacing
+from cgviz.views.marks import Handle, Line, Mark, Pointer
+from cgviz.views.stage import Stage
+from cgviz.views.theme import faded
+
+_SNAP_ANGLE = math.radians(15)
+
+
+def place_start(stage: Stage, pointer: Pointer) -> Scene:
+    return stage.study.scene.set("x0", stage.pick(pointer))
+
+
+def handles(stage: Stage) -> Iterator[Mark]:
+    study, theme = stage.study, stage.theme
+    hint = "Drag to move the start x₀; Shift snaps to the grid"
+    yield Handle("x0", stage.at(study.x0), partial(place_start, stage), hint, theme.ink, size=17)
+    if study.solution is None:
+        return
+    hint = "Drag to move the solution x*, which sets b"
+    move = partial(_move_solution, stage)
+    yield Handle("solution", stage.at(study.solution), move, hint, faded(theme.ink, 0.3), size=19)
+    if stage.space.row == "plain" and study.problem.shape is Shape.BOWL:
+        yield from _axis_handles(stage, study.solution)
+
+
+def _move_solution(stage: Stage, pointer: Pointer) -> Scene:
+    return with_solution(stage.study, stage.pick(pointer))
+
+
+def _axis_handles(stage: Stage, centre: Array) -> Iterator[Mark]:
+    """The ends of the axes of one contour."""
+    spectrum, held = stage.study.problem.spectrum, stage.frame.held
+    assert spectrum is not None
+    dragged = held if held and held.reshapes else None
+    if "axes" not in stage.frame.shared:
+        stage.frame.shared["axes"] = _axis_tips(stage, centre, dragged)
+    radius, tips = stage.frame.shared["axes"]
+    if dragged:
+        outline = centre + circle(np.linspace(0, math.tau, 90)) @ (tips - centre)
+        yield Line("held-contour", outline, stage.theme.accent, 1.2)
+    yield Line(
+        "axes", np.array([tips[0], centre, tips[1]]), faded(stage.theme.muted, 0.5), 1, (3, 3)
+    )
+    for i, tip in enumerate(tips):
+        move = partial(_move_axis, stage, centre, radius, float(spectrum.values[1 - i]))
+        hint = "Drag to stretch and turn the ellipses, which sets A"
+        yield Handle(f"axis{i}", tip, move, hint, stage.theme.muted, "square", 8, True, radius)
+
+
+def _axis_tips(stage: Stage, centre: Array, dragged: Handle | None) -> tuple[float, Array]:
+    spectrum = stage.study.problem.spectrum
+    assert spectrum is not None
+    axes = spectrum.vectors.T / np.sqrt(spectrum.values)[:, None]
+    if dragged:
+        towards = dragged.point - centre
+        radius = dragged.memo
+    else:
+        # Away from x₀, where the paths are not.
+        towards = centre - stage.study.x0
+        radius = 0.0
+    axes = axes * np.where(axes @ towards < 0, -1, 1)[:, None]
+    if not dragged:
+        low, high = stage.projection.bounds(-12)
+        room = np.maximum((high - centre) / axes, (low - centre) / axes).min(axis=1)
+        if room.min() < 0.4 * (other := np.abs((high - low) / 2 / axes).min(axis=1)).min():
+            axes = axes * np.where(room < 0.4 * other, -1, 1)[:, None]
+            room = np.maximum((high - centre) / axes, (low - centre) / axes).min(axis=1)
+        most, step = 0.9 * max(float(room.min()), 0), ring_spacing(stage)[-1]
+        radius = most // step * step or most or step
+    return radius, centre + radius * axes
+
+
+def _move_axis(stage: Stage, centre: Array, radius: float, other: float, pointer: Pointer) -> Scene:
+    arm = pointer.point - centre
+    length, angle = max(norm(arm), 3 * stage.pixel), math.atan2(arm[1], arm[0])
+    if pointer.snap:
+        angle = round(angle / _SNAP_ANGLE) * _SNAP_ANGLE
+    eigenvalue = (radius / length) * (radius / length)
+    if not 0 < eigenvalue < math.inf:
+        raise InputError("That would take A beyond the range of float64.")
+    return with_axes(stage.study, eigenvalue, other, angle)

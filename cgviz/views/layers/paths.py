@@ -1,0 +1,114 @@
+"""The paths of the runs, their ends, labels and right angles."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cgviz.model.arrays import Array, norm, to_floats, unit
+from cgviz.model.outcome import Status
+from cgviz.model.spectrum import Shape
+from cgviz.views.marks import Arrows, Dots, Label, Line, Mark
+from cgviz.views.stage import Actor, Stage
+from cgviz.views.text import Math
+from cgviz.views.theme import faded
+
+_DECORATED = 40
+"""The most steps in view that get markers and arrow heads."""
+_CORNER = 8
+"""The side of a right-angle mark in pixels."""
+
+
+def paths(stage: Stage) -> Iterator[Mark]:
+    for actor in stage.actors:
+        colour, marker = actor.style
+        path, k = stage.at(actor.run.path), actor.k
+        walked = path[: k + 1]
+        if actor.progress:
+            walked = np.vstack([walked, stage.at(actor.run.position(k + actor.progress))])
+        if stage.frame.interactive and k < len(path) - 1:
+            yield Line("preview", path[k:], faded(colour, 0.3))
+        long = _long_steps(stage, walked, 7)
+        dense = len(long) > _DECORATED
+        yield Line("path", walked, colour, 1.0 if dense else 2.0)
+        if not dense:
+            yield Arrows("steps", walked[long], walked[long + 1], colour, 0, 10, 3)
+            yield Dots("iterates", walked[long[long < k] + 1], colour, marker)
+        if k or actor.progress:
+            yield Dots("current", walked[-1:], colour, marker, 8)
+
+
+def _long_steps(stage: Stage, path: Array, pixels: float) -> Array:
+    """The indices of the steps that are at least this long on screen."""
+    steps = path[1:] - path[:-1]
+    return np.flatnonzero(np.abs(steps).max(axis=1) > pixels * stage.pixel)
+
+
+def ends(stage: Stage) -> Iterator[Mark]:
+    study, ink = stage.study, stage.theme.ink
+    start = stage.at(study.x0)
+    seconds = [actor.run.path[1] for actor in stage.actors if len(actor.run.path) > 1]
+    if study.directions is not None and any(actor.run.us is not None for actor in stage.actors):
+        seconds += list(study.x0 + study.directions)
+    yield Dots("start", start[None], ink, size=8)
+    away = stage.at(np.array(seconds)) if seconds else None
+    yield Label("start", start, _iterate_name(stage, 0), ink, away, essential=True)
+    if study.solution is None:
+        return
+    solution = stage.at(study.solution)
+    name = f"${stage.space.letter}$*"
+    first = stage.actors[0]
+    if len(stage.actors) == 1 and _has_landed(stage, first):
+        name = f"{_iterate_name(stage, first.k)} = {name}"
+    if study.problem.shape is Shape.SADDLE:
+        name += " (saddle)"
+    elif study.problem.shape is Shape.DOME:
+        name += " (maximum)"
+    approaches = [
+        a.run.path[min(a.run.iterations - 1, 2)] for a in stage.actors if a.run.iterations
+    ]
+    away = stage.at(np.array(approaches)) if approaches else None
+    yield Dots("solution", solution[None], ink, "star", 14)
+    yield Label("solution", solution, Math(name), ink, away, essential=True)
+
+
+def _has_landed(stage: Stage, actor: Actor) -> bool:
+    """Whether the run has ended on x* itself, as opposed to merely near it."""
+    run, errors = actor.run, actor.run.error_norms
+    finished = run.status is Status.CONVERGED and 0 < actor.k == run.iterations
+    return finished and actor.k <= stage.study.problem.n and errors[-1] <= 1e-11 * errors[0]
+
+
+def _iterate_name(stage: Stage, k: int) -> Math:
+    return Math(f"${stage.space.letter}_{{{k}}}$")
+
+
+def iterate_labels(stage: Stage) -> Iterator[Mark]:
+    for actor in stage.actors:
+        path = stage.at(actor.run.path[: actor.k + 2])
+        arrivals = _long_steps(stage, path[: actor.k + 1], 14)[: 6 if len(stage.actors) == 1 else 3]
+        for k in (arrivals + 1).tolist():
+            name = _iterate_name(stage, k)
+            yield Label("iterate", path[k], name, actor.style.colour, path[k - 1 : k + 2])
+
+
+def right_angles(stage: Stage) -> Iterator[Mark]:
+    """Marks where consecutive steps, as they are drawn, meet at 90°."""
+    for actor in stage.actors:
+        run = actor.run
+        path = stage.at(run.path[: actor.k + 1 + (actor.progress > 0.1)])
+        long = _long_steps(stage, path, 1.6 * _CORNER)
+        if not 2 <= len(long) <= _DECORATED:
+            continue
+        # From the directions, since differences of iterates lose their digits near x*.
+        headings = unit(stage.space.vector(to_floats(run.ds[long])))
+        headings *= np.sign(to_floats(run.alphas[long]))[:, None]
+        cosines = (headings[:-1] * headings[1:]).sum(axis=1)
+        slack = {"float16": 1e-2, "float32": 1e-4}.get(run.precision, 1e-6)
+        for i in np.flatnonzero((np.abs(cosines) < slack) & (np.diff(long) == 1)).tolist():
+            yield corner_mark(stage, path[long[i + 1]], -headings[i], headings[i + 1])
+
+
+def corner_mark(stage: Stage, corner: Array, one: Array, other: Array) -> Line:
+    side = _CORNER * stage.pixel
+    one, other = one * (side / norm(one)), other * (side / norm(other))
+    return Line("right-angle", corner + np.array([one, one + other, other]), stage.theme.ink)

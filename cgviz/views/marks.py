@@ -1,0 +1,83 @@
+"""What a panel draws, in its own coordinates. Sizes are pixels at 96 dpi.
+
+Every mark has a `role` that says what it stands for, so that tests can check the geometry.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeAlias
+
+from cgviz.model.arrays import Array
+from cgviz.scene.scene import Scene
+
+
+class Line(NamedTuple):
+    role: str
+    points: Array
+    """A row of NaN breaks the line."""
+    colour: str
+    width: float = 1.0
+    dash: tuple[float, ...] = ()
+
+
+class Arrows(NamedTuple):
+    role: str
+    tails: Array
+    tips: Array
+    colour: str
+    width: float = 1.5
+    """Zero draws the heads alone."""
+    size: float = 9.0
+    gap: float = 0.0
+    """How far short of its tip a head stops, to leave room for a marker."""
+
+
+class Dots(NamedTuple):
+    role: str
+    points: Array
+    colour: str
+    marker: str = "circle"
+    size: float = 7.0
+    hollow: bool = False
+
+
+class Area(NamedTuple):
+    role: str
+    points: Array
+    """A row of NaN starts another ring; a ring within a ring is a hole."""
+    fill: str
+    outline: str = ""
+
+
+class Label(NamedTuple):
+    role: str
+    point: Array
+    text: str
+    colour: str
+    away_from: Array | None = None
+    """Points whose side the label should avoid, such as its neighbours on a path."""
+    essential: bool = False
+    """Otherwise it is left out where it would crowd another."""
+
+
+class Pointer(NamedTuple):
+    """Where a drag has got to."""
+
+    point: Array
+    snap: bool
+
+
+class Handle(NamedTuple):
+    role: str
+    point: Array
+    move: Callable[[Pointer], Scene]
+    hint: str
+    colour: str
+    marker: str = "circle"
+    size: float = 15.0
+    reshapes: bool = False
+    """Whether it changes A, and with it the coordinates of the lower row."""
+    memo: Any = None
+    """What its layer must keep fixed while it is held."""
+
+
+Mark: TypeAlias = Line | Arrows | Dots | Area | Label | Handle

@@ -1,0 +1,1 @@
+"""The one painting path, for the screen and for every export."""

@@ -1,0 +1,184 @@
+"""A QPainter with the few strokes that panels need."""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QPainter, QPainterPath, QPen, QPixmap
+
+from cgviz.model.arrays import Array
+from cgviz.views.paint.lettering import lettering
+from cgviz.views.paint.markers import draw_marker
+from cgviz.views.paint.polylines import FAR, polygon, stretches, visible_parts
+from cgviz.views.projection import Box
+from cgviz.views.theme import Theme, faded
+
+_MANY_POINTS = 100
+
+
+class Ink:
+    """Draws in pixels at 96 dpi.
+
+    `ratio` is the screen's device pixels to one of those. With it, text and markers are stamped
+    from cached bitmaps; without it, as in exports, every stroke is a true vector.
+    """
+
+    def __init__(self, painter: QPainter, theme: Theme, ratio: float | None = None) -> None:
+        self.painter = painter
+        self.theme = theme
+        self.ratio = ratio
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+
+    def fill(self, box: Box, colour: str, outline: str = "", radius: float = 0) -> None:
+        if not outline and not radius:
+            self.painter.fillRect(QRectF(*box), QColor(colour))
+            return
+        self.painter.setPen(pen(outline, 1) if outline else Qt.PenStyle.NoPen)
+        self.painter.setBrush(brush(colour) if colour else Qt.BrushStyle.NoBrush)
+        if radius:
+            self.painter.drawRoundedRect(QRectF(*box), radius, radius)
+        else:
+            self.painter.drawRect(QRectF(*box))
+
+    def rule(self, x1: float, y1: float, x2: float, y2: float, stroke: QPen) -> None:
+        self.painter.setPen(stroke)
+        self.painter.drawLine(QPointF(x1, y1), QPointF(x2, y2))
+
+    def line(
+        self, pixels: Array, box: Box, colour: str, width: float, dash: tuple[float, ...] = ()
+    ) -> None:
+        parts = visible_parts(pixels, box)
+        passes, stroke = 1, pen(colour, width, dash)
+        if self.ratio and not dash and sum(map(len, parts)) > _MANY_POINTS:
+            # Wide antialiased pens are slow; hairlines side by side look the same.
+            passes, stroke = max(1, round(width * self.ratio)), pen(colour, 0)
+        self.painter.setPen(stroke)
+        for part in parts:
+            points = polygon(part)
+            self.painter.drawPolyline(points)
+            for i in range(1, passes):
+                shift = (i + 1) // 2 * (0.7 if i % 2 else -0.7) / (self.ratio or 1)
+                self.painter.drawPolyline(points.translated(shift, shift))
+
+    def area(self, pixels: Array, fill: str | QBrush, outline: str = "") -> None:
+        painter = self.painter
+        rings = [polygon(ring) for ring in stretches(np.clip(pixels, -4 * FAR, 4 * FAR))]
+        painter.setBrush(brush(fill) if isinstance(fill, str) else fill)
+        painter.setPen(Qt.PenStyle.NoPen)
+        # An outline hides the steps of a fill without antialiasing, which is much faster.
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, not (outline and self.ratio))
+        if len(rings) == 1:
+            painter.drawPolygon(rings[0])
+        elif rings:
+            path = QPainterPath()
+            for ring in rings:
+                path.addPolygon(ring)
+                path.closeSubpath()
+            painter.drawPath(path)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        if outline:
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            painter.setPen(pen(outline, 0 if self.ratio else 0.7))
+            for ring in rings:
+                painter.drawPolygon(ring)
+
+    def arrow_head(self, x: float, y: float, dx: float, dy: float, colour: str) -> None:
+        """A head with its tip at (x, y), as long as (dx, dy) and pointing that way."""
+        self.painter.setPen(Qt.PenStyle.NoPen)
+        self.painter.setBrush(brush(colour))
+        self.painter.drawPolygon(
+            [
+                QPointF(x, y),
+                QPointF(x - dx - 0.4 * dy, y - dy + 0.4 * dx),
+                QPointF(x - 0.8 * dx, y - 0.8 * dy),
+                QPointF(x - dx + 0.4 * dy, y - dy - 0.4 * dx),
+            ]
+        )
+
+    def marker(
+        self, x: float, y: float, marker: str, size: float, colour: str, hollow: bool = False
+    ) -> None:
+        paper = self.theme.paper
+        fill, edge = (faded(paper, 0.3), colour) if hollow else (colour, paper)
+        if self.ratio is None:
+            draw_marker(self.painter, x, y, marker, size, fill, edge)
+        else:
+            stamp, half = _marker_stamp(marker, size, fill, edge, self.ratio)
+            self.painter.drawPixmap(QPointF(x - half, y - half), stamp)
+
+    def text(
+        self,
+        x: float,
+        y: float,
+        text: str,
+        size: int,
+        colour: str,
+        anchor: tuple[float, float] = (0, 0.5),
+        bold: bool = False,
+    ) -> float:
+        """Draw text with `anchor`, a share of its width and height, at (x, y); give its width."""
+        letters = lettering(text, size, bold)
+        left, top = x - anchor[0] * letters.width, y - anchor[1] * letters.height
+        if self.ratio is None:
+            letters.draw(self.painter, left, top, colour)
+        else:
+            stamp = _text_stamp(text, size, bold, colour, self.ratio)
+            self.painter.drawPixmap(QPointF(left - 1, top - 1), stamp)
+        return letters.width
+
+    def upright_text(self, x: float, y: float, text: str, size: int, colour: str) -> None:
+        """Text that reads upwards, centred on (x, y)."""
+        letters = lettering(text, size)
+        self.painter.save()
+        self.painter.translate(x, y)
+        self.painter.rotate(-90)
+        letters.draw(self.painter, -letters.width / 2, -letters.height / 2, colour)
+        self.painter.restore()
+
+
+@lru_cache(maxsize=256)
+def pen(colour: str, width: float, dash: tuple[float, ...] = ()) -> QPen:
+    result = QPen(QColor(colour), width)
+    result.setCapStyle(Qt.PenCapStyle.FlatCap)
+    result.setJoinStyle(Qt.PenJoinStyle.BevelJoin)
+    if dash:
+        result.setDashPattern([length / (width or 1) for length in dash])
+    return result
+
+
+@lru_cache(maxsize=512)
+def brush(colour: str) -> QBrush:
+    return QBrush(QColor(colour))
+
+
+def bitmap(
+    width: float, height: float, ratio: float, paper: str, draw: Callable[[QPainter], object]
+) -> QPixmap:
+    pixmap = QPixmap(math.ceil(width * ratio), math.ceil(height * ratio))
+    pixmap.setDevicePixelRatio(ratio)
+    pixmap.fill(QColor(paper))
+    with QPainter(pixmap) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        draw(painter)
+    return pixmap
+
+
+@lru_cache(maxsize=256)
+def _marker_stamp(
+    marker: str, size: float, fill: str, edge: str, ratio: float
+) -> tuple[QPixmap, float]:
+    half = math.ceil(size * 0.75 + 1)
+
+    def draw(painter: QPainter) -> None:
+        draw_marker(painter, half, half, marker, size, fill, edge)
+
+    return bitmap(2 * half, 2 * half, ratio, "transparent", draw), half
+
+
+@lru_cache(maxsize=1024, typed=True)
+def _text_stamp(text: str, size: int, bold: bool, colour: str, ratio: float) -> QPixmap:
+    letters = lettering(text, size, bold)
+    width, height = letters.width + 4, letters.height + 4
+    return bitmap(width, height, ratio, "transparent", lambda p: letters.draw(p, 1, 1, colour))

@@ -1,0 +1,63 @@
+"""Makes lines in pixels cheap to paint, and hands them to Qt."""
+
+import numpy as np
+from PySide6.QtCore import QPointF
+from PySide6.QtGui import QPolygonF
+
+from cgviz.model.arrays import Array
+from cgviz.views.projection import Box
+
+FAR = 8000.0
+"""Qt is slow, and then wrong, with coordinates much beyond this."""
+
+
+def polygon(pixels: Array) -> QPolygonF:
+    if len(pixels) <= 12:
+        return QPolygonF([QPointF(x, y) for x, y in pixels.tolist()])
+    from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
+
+    result = create_qpolygonf(len(pixels))
+    ndarray_from_qpolygonf(result)[:] = pixels
+    return result
+
+
+def stretches(pixels: Array) -> list[Array]:
+    """The parts between rows of NaN."""
+    breaks = np.flatnonzero(np.isnan(pixels[:, 0] + pixels[:, 1])).tolist()
+    bounds = zip([-1, *breaks], [*breaks, len(pixels)], strict=True)
+    return [pixels[start + 1 : end] for start, end in bounds if end - start > 2]
+
+
+def visible_parts(pixels: Array, box: Box) -> list[Array]:
+    if len(pixels) < 2:
+        return []
+    if np.abs(pixels).max() < FAR:
+        return [_thinned(pixels)]
+    if not (np.abs(pixels) >= FAR).any():
+        return [_thinned(part) for part in stretches(pixels)]
+    return list(_clipped(pixels[:-1], pixels[1:], box))
+
+
+def _thinned(pixels: Array) -> Array:
+    """Without the points that repeat the one before, as a converging path ends in."""
+    if len(pixels) <= 8:
+        return pixels
+    cells = np.rint(pixels * 3) @ (1.0, 1e6)
+    keep = np.ones(len(pixels), bool)
+    keep[1:-1] = cells[1:-1] != cells[:-2]
+    return pixels[keep]
+
+
+def _clipped(starts: Array, ends: Array, box: Box) -> Array:
+    """Each segment's part near the box (Liang–Barsky)."""
+    low, high = np.array(box[:2]) - 20, np.array([box.right, box.bottom]) + 20
+    # Measured from the nearer end, which keeps the visible part accurate.
+    swap = (np.abs(starts).max(axis=1) > np.abs(ends).max(axis=1))[:, None]
+    starts, ends = np.where(swap, ends, starts), np.where(swap, starts, ends)
+    deltas = ends - starts
+    deltas[deltas == 0] = 1e-12
+    to_low, to_high = (low - starts) / deltas, (high - starts) / deltas
+    enter = np.maximum(np.minimum(to_low, to_high).max(axis=1), 0)[:, None]
+    leave = np.minimum(np.maximum(to_low, to_high).min(axis=1), 1)[:, None]
+    segments = np.stack([starts + enter * deltas, starts + leave * deltas], axis=1)
+    return segments[(enter < leave)[:, 0] & (np.abs(segments) < FAR).all(axis=(1, 2))]

@@ -1,0 +1,85 @@
+"""Paints marks through a projection."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from cgviz.views.marks import Area, Arrows, Dots, Handle, Label, Line, Mark
+from cgviz.views.paint.ink import Ink, pen
+from cgviz.views.paint.labels import place_labels
+from cgviz.views.paint.lettering import LABEL
+from cgviz.views.paint.polylines import FAR
+from cgviz.views.projection import Box, Projection
+from cgviz.views.theme import faded
+
+
+def paint_marks(
+    ink: Ink,
+    marks: Sequence[Mark],
+    projection: Projection,
+    lit: str = "",
+    obstacles: Sequence[Box] = (),
+) -> None:
+    """Paint in order, but handles beneath markers and labels on top; `lit` is a handle's role."""
+    taken = list(obstacles)
+    for mark in marks:
+        if isinstance(mark, Area):
+            ink.area(projection.to_pixels(mark.points), mark.fill, mark.outline)
+        elif isinstance(mark, Line):
+            pixels = projection.to_pixels(mark.points)
+            ink.line(pixels, projection.box, mark.colour, mark.width, mark.dash)
+        elif isinstance(mark, Arrows):
+            _arrows(ink, mark, projection)
+    for mark in marks:
+        if isinstance(mark, Handle):
+            _handle(ink, mark, projection, mark.role == lit)
+    for mark in marks:
+        if isinstance(mark, Dots):
+            taken += _dots(ink, mark, projection)
+    labels = [mark for mark in marks if isinstance(mark, Label)]
+    for label, box in place_labels(labels, projection, taken):
+        ink.text(box.left, box.top - 3, label.text, LABEL, label.colour, (0, 0))
+
+
+def _arrows(ink: Ink, arrows: Arrows, projection: Projection) -> None:
+    box = projection.box
+    tails, tips = projection.to_pixels(arrows.tails), projection.to_pixels(arrows.tips)
+    for (x0, y0), (x1, y1) in zip(tails.tolist(), tips.tolist(), strict=True):
+        length = math.hypot(x1 - x0, y1 - y0)
+        shortest = 2 if arrows.width else 2 * arrows.size + arrows.gap
+        if not shortest < length < math.inf:
+            continue
+        dx, dy = (x1 - x0) / length, (y1 - y0) / length
+        size = min(arrows.size, 0.6 * length)
+        x1, y1 = x1 - arrows.gap * dx, y1 - arrows.gap * dy
+        end = x1 - 0.7 * size * dx, y1 - 0.7 * size * dy
+        if arrows.width and length + abs(x0) + abs(y0) < FAR:
+            ink.rule(x0, y0, *end, pen(arrows.colour, arrows.width))
+        elif arrows.width:
+            ink.line(np.array([(x0, y0), end]), box, arrows.colour, arrows.width)
+        if box.holds(x1, y1):
+            ink.arrow_head(x1, y1, size * dx, size * dy, arrows.colour)
+
+
+def _dots(ink: Ink, dots: Dots, projection: Projection) -> list[Box]:
+    left, top, width, height = projection.box
+    drawn = []
+    last_x = last_y = math.inf
+    for x, y in projection.to_pixels(dots.points).tolist():
+        crowded = abs(x - last_x) + abs(y - last_y) < dots.size * 0.8
+        if not crowded and -4 <= x - left <= width + 4 and -4 <= y - top <= height + 4:
+            ink.marker(x, y, dots.marker, dots.size, dots.colour, dots.hollow)
+            drawn.append(Box(x - 3, y - 3, 6, 6))
+            last_x, last_y = x, y
+    return drawn
+
+
+def _handle(ink: Ink, handle: Handle, projection: Projection, lit: bool) -> None:
+    x, y = projection.to_pixels(handle.point).tolist()
+    if not projection.box.holds(x, y):
+        return
+    if lit:
+        ink.marker(x, y, "circle", handle.size + 12, faded(ink.theme.accent, 0.3))
+    colour = ink.theme.accent if lit else handle.colour
+    ink.marker(x, y, handle.marker, handle.size, colour, hollow=True)

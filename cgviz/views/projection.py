@@ -1,0 +1,114 @@
+"""From a panel's coordinates to pixels, and back."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from cgviz.model.arrays import Array
+from cgviz.scene.view import Window
+
+
+class Box(NamedTuple):
+    left: float
+    top: float
+    width: float
+    height: float
+
+    @property
+    def right(self) -> float:
+        return self.left + self.width
+
+    @property
+    def bottom(self) -> float:
+        return self.top + self.height
+
+    @property
+    def centre(self) -> Array:
+        return np.array([self.left + self.width / 2, self.top + self.height / 2])
+
+    def inset(self, left: float, top: float, right: float, bottom: float) -> "Box":
+        width, height = self.width - left - right, self.height - top - bottom
+        return Box(self.left + left, self.top + top, max(width, 1), max(height, 1))
+
+    def holds(self, x: float, y: float) -> bool:
+        return self.left <= x <= self.right and self.top <= y <= self.bottom
+
+
+class Projection(Protocol):
+    @property
+    def box(self) -> Box: ...
+
+    def to_pixels(self, points: Array) -> Array: ...
+
+    def from_pixels(self, pixel: Array, near: Array | None = None) -> Array:
+        """The point under a pixel; where there are many, the one level with `near`."""
+
+
+class Viewport:
+    """A window on the plane, at equal aspect."""
+
+    def __init__(self, window: Window, box: Box) -> None:
+        self.window = window
+        self.box = box
+        self.scale = min(box.width / window.reach[0], box.height / window.reach[1]) / 2
+        self.centre = np.array(window.centre)
+        self._factors = np.array([self.scale, -self.scale])
+        self._middle = box.centre
+
+    def to_pixels(self, points: Array) -> Array:
+        return (points - self.centre) * self._factors + self._middle
+
+    def from_pixels(self, pixel: Array, near: Array | None = None) -> Array:
+        return (pixel - self._middle) / self._factors + self.centre
+
+    def bounds(self, margin: float = 0) -> tuple[Array, Array]:
+        """The lower left and upper right corners, `margin` pixels outside the box."""
+        reach = (np.array(self.box[2:]) / 2 + margin) / self.scale
+        return self.centre - reach, self.centre + reach
+
+    def panned(self, pixels: Array) -> Window:
+        return Window(tuple((self.centre - pixels / self._factors).tolist()), self.window.reach)
+
+    def zoomed(self, factor: float, pixel: Array) -> Window:
+        """The window magnified about a pixel, as far as float64 can resolve it."""
+        reach = np.array(self.window.reach) / factor
+        too_close = factor > 1 and reach.min() < max(1e-12 * np.abs(self.centre).max(), 1e-290)
+        if too_close or (factor < 1 and reach.max() > 1e290):
+            return self.window
+        pivot = self.from_pixels(pixel)
+        centre = pivot + (self.centre - pivot) / factor
+        return Window(tuple(centre.tolist()), tuple(reach.tolist()))
+
+
+class Scale(NamedTuple):
+    """One axis of a chart. On a log scale `low` and `high` are exponents."""
+
+    low: float
+    high: float
+    log: bool = False
+
+    def share(self, values: Array) -> Array:
+        if self.log:
+            values = np.log10(np.maximum(values, 5e-324))
+        return (values - self.low) / (self.high - self.low)
+
+    def value(self, share: float) -> float:
+        position = self.low + share * (self.high - self.low)
+        return 10.0 ** min(position, 308) if self.log else position
+
+
+class ChartProjection(NamedTuple):
+    x: Scale
+    y: Scale
+    box: Box
+
+    def to_pixels(self, points: Array) -> Array:
+        pixels = np.empty(points.shape)
+        pixels[..., 0] = self.box.left + self.box.width * self.x.share(points[..., 0])
+        pixels[..., 1] = self.box.bottom - self.box.height * self.y.share(points[..., 1])
+        return pixels
+
+    def from_pixels(self, pixel: Array, near: Array | None = None) -> Array:
+        across = (pixel[0] - self.box.left) / self.box.width
+        up = (self.box.bottom - pixel[1]) / self.box.height
+        return np.array([self.x.value(across), self.y.value(up)])

@@ -1,0 +1,91 @@
+"""Text with italics and scripts, and numbers as people like to read them."""
+
+import html
+import math
+import re
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from cgviz.model.arrays import to_float
+
+
+class Math(str):
+    """Markup: letters within ``$…$`` are italic; ``_{…}`` and ``^{…}`` are scripts.
+
+    A plain `str` is always shown as it is, which keeps users' text from being read as markup.
+    """
+
+
+class Piece(NamedTuple):
+    text: str
+    italic: bool = False
+    level: int = 0
+    """1 for a superscript, −1 for a subscript."""
+
+
+_TOKEN = re.compile(r"\\(.)|(\$)|([_^])\{|(\})|([A-Za-zα-ω]+)|(.)", re.DOTALL)
+_UPRIGHT = {"T", "min", "max", "cos", "log", "span"}
+
+
+def verbatim(text: str) -> str:
+    """Escape text for use inside `Math`."""
+    return text if isinstance(text, Math) else re.sub(r"([\\$_^}])", r"\\\1", text)
+
+
+def pieces(text: str) -> list[Piece]:
+    if not isinstance(text, Math):
+        return [Piece("".join(c if c.isprintable() else " " for c in text))]
+    found: list[Piece] = []
+    in_formula, level = False, 0
+    for escaped, dollar, script, close, word, other in _TOKEN.findall(text):
+        if dollar:
+            in_formula = not in_formula
+        elif script or (close and level):
+            level = {"^": 1, "_": -1, "": 0}[script]
+        else:
+            italic = in_formula and bool(word) and word not in _UPRIGHT
+            content = escaped or word or other or close
+            if found and found[-1][1:] == (italic, level):
+                content = found.pop().text + content
+            found.append(Piece(content, italic, level))
+    return found
+
+
+def plain(text: str) -> str:
+    return "".join(piece.text for piece in pieces(text))
+
+
+def to_html(text: str) -> str:
+    parts = []
+    for piece in pieces(text):
+        part = html.escape(piece.text)
+        part = f"<i>{part}</i>" if piece.italic else part
+        parts.append(("{}", "<sup>{}</sup>", "<sub>{}</sub>")[piece.level].format(part))
+    return f"<span>{''.join(parts)}</span>"
+
+
+def short(value: Any, digits: int = 4) -> str:
+    """A number to a few digits, with a real minus sign; fractions stay exact while short."""
+    if value is None:
+        return ""
+    if isinstance(value, Fraction):
+        if value.numerator.bit_length() + value.denominator.bit_length() <= 48:
+            return str(value).replace("-", "−")
+        return "≈" + short(to_float(value), digits)
+    if not math.isfinite(value):
+        return ""
+    text = f"{value + 0.0:.{digits}g}"
+    if "e+" in text and abs(value) < 1e6:
+        text = f"{value:.0f}"
+    return re.sub(r"e\+?(-?)0*", r"e\1", text).replace("-", "−")
+
+
+def short_vector(vector: Any, digits: int = 4) -> str:
+    if vector is None:
+        return ""
+    shown = [short(entry, digits) for entry in vector[:3]]
+    return f"({', '.join(shown)}{', …' * (len(vector) > 3)})"
+
+
+def power_of_ten(exponent: int) -> Math:
+    return Math({0: "1", 1: "10"}.get(exponent) or f"10^{{{exponent}}}".replace("-", "−"))

@@ -1,0 +1,90 @@
+"""Colours and markers: one for each method, the same everywhere."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+from cgviz.scene.study import Study
+
+
+class Style(NamedTuple):
+    colour: str
+    marker: str
+
+
+@dataclass(frozen=True, eq=False)
+class Theme:
+    name: str
+    paper: str
+    ink: str
+    muted: str
+    rule: str
+    low: str
+    """The fill where f is least; it fades to `high`."""
+    high: str
+    contour: str
+    accent: str
+    error: str
+    series: tuple[str, ...]
+    """After Okabe and Ito, so that colour-blind readers can tell them apart."""
+
+    def band(self, height: float) -> str:
+        return blend(self.low, self.high, round(height, 2))
+
+
+LIGHT = Theme(
+    name="light",
+    paper="#ffffff",
+    ink="#1d2430",
+    muted="#5b6575",
+    rule="#c3cad5",
+    low="#c6d5e8",
+    high="#fbfcfe",
+    contour="#a9b9cf",
+    accent="#2f6fdb",
+    error="#b3261e",
+    series=("#d55e00", "#00916a", "#0067b1", "#bd8400", "#b8568f", "#2f9fd8", "#6f4bb3", "#55606e"),
+)
+DARK = Theme(
+    name="dark",
+    paper="#181b21",
+    ink="#e8ebf0",
+    muted="#a0a9b8",
+    rule="#434b59",
+    low="#36455e",
+    high="#1a1e26",
+    contour="#4d5d78",
+    accent="#78a9ff",
+    error="#ff8a80",
+    series=("#ff8f45", "#35d0a0", "#62b6ff", "#f0c33c", "#ec9ccb", "#8fe3f5", "#b79cf5", "#b8c1cf"),
+)
+THEMES = {theme.name: theme for theme in (LIGHT, DARK)}
+
+_MARKERS = ("circle", "square", "diamond", "up", "down", "left", "right", "hexagon")
+_SLOTS = {"sd": 0, "cd": 1, "cg": 2, "gd": 3, "od": 4}
+
+
+def styles(study: Study, theme: Theme) -> tuple[Style, ...]:
+    """A style for each trace."""
+    return _styles(tuple(trace.key for trace in study.traces), theme)
+
+
+@lru_cache(maxsize=32)
+def _styles(keys: tuple[str, ...], theme: Theme) -> tuple[Style, ...]:
+    # A second run of a method takes a colour that no other run in the picture has.
+    count = len(theme.series)
+    taken = {_SLOTS[key] for key in keys if key in _SLOTS}
+    free = (slot for slot in range(2 * count) if slot not in taken)
+    slots = [_SLOTS[key] if key in _SLOTS else next(free) for key in keys]
+    return tuple(Style(theme.series[s % count], _MARKERS[(s + s // count) % count]) for s in slots)
+
+
+@lru_cache(maxsize=1024)
+def blend(start: str, end: str, share: float) -> str:
+    pairs = zip(bytes.fromhex(start[1:]), bytes.fromhex(end[1:]), strict=True)
+    return "#" + bytes(round(a + (b - a) * share) for a, b in pairs).hex()
+
+
+def faded(colour: str, opacity: float) -> str:
+    """The colour as #aarrggbb."""
+    return f"#{round(255 * opacity):02x}{colour[-6:]}"
