@@ -60,7 +60,7 @@ def with_axes(study: Study, along: float, across: float, angle: float) -> Scene:
 
 
 def with_matrix_around_solution(study: Study, A: Rows) -> Scene:
-    scene = study.scene.set("problem.A", A)
+    scene = study.scene.set("problem.A", A).set("navigation.lower", None)
     if study.solution is None:
         return scene
     size = max(largest(study.solution - study.x0), largest(study.solution) / 1e6) or 1

@@ -60,10 +60,17 @@ def convergence(frame: Frame) -> Plot:
     if frame.interactive or frame.playhead < study.last_step:
         cursor = np.array([[frame.playhead, y.value(0)], [frame.playhead, y.value(1)]])
         plot.marks.append(Line("cursor", cursor, frame.theme.muted))
-    for column, style in zip(series, frame.styles, strict=True):
-        plot.marks += _curve(np.maximum(column, bottom), style, frame.playhead, last <= 60)
+    curves = [np.maximum(column, bottom) for column in series]
+    for i, (curve, style) in enumerate(zip(curves, frame.styles, strict=True)):
+        # A curve that a later one would hide is drawn wider, to show at its edges.
+        hidden = any(_coincide(curve, other) for other in curves[i + 1 :])
+        plot.marks += _curve(curve, style, frame.playhead, last <= 60, 4.5 if hidden else 1.8)
     plot.legend = trace_keys(frame) if frame.interactive else ()
     return plot
+
+
+def _coincide(one: Array, other: Array) -> bool:
+    return len(one) == len(other) and bool((np.abs(one - other) <= 0.5 * (one + other)).all())
 
 
 def _log_scale(values: Array, reduction: float) -> tuple[Scale, int | None]:
@@ -87,7 +94,9 @@ def _log_scale(values: Array, reduction: float) -> tuple[Scale, int | None]:
     return Scale(bottom - margin, top + margin, True), floor
 
 
-def _curve(values: Array, style: Style, playhead: float, markers: bool) -> Iterator[Mark]:
+def _curve(
+    values: Array, style: Style, playhead: float, markers: bool, width: float
+) -> Iterator[Mark]:
     points = np.column_stack([np.arange(len(values)), values])
     k = min(int(playhead), len(values) - 1)
     walked = points[: k + 1]
@@ -96,7 +105,7 @@ def _curve(values: Array, style: Style, playhead: float, markers: bool) -> Itera
         between = [playhead, values[k] ** (1 - share) * values[k + 1] ** share]
         walked = np.vstack([walked, between])
         yield Line("preview", points[k:], faded(style.colour, 0.35))
-    yield Line("curve", walked, style.colour, 1.8)
+    yield Line("curve", walked, style.colour, width)
     if markers:
         yield Dots("steps", points[: k + 1], *style, size=6.5)
     yield Dots("current", walked[-1:], *style, size=8)

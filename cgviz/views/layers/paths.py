@@ -27,6 +27,8 @@ def paths(stage: Stage) -> Iterator[Mark]:
             walked = np.vstack([walked, stage.at(actor.run.position(k + actor.progress))])
         if stage.frame.interactive and k < len(path) - 1:
             yield Line("preview", path[k:], faded(colour, 0.3))
+        if _is_covered(stage, actor):
+            yield Line("shared-step", walked[:2], colour, 5.0)
         long = _long_steps(stage, walked, 7)
         dense = len(long) > _DECORATED
         yield Line("path", walked, colour, 1.0 if dense else 2.0)
@@ -35,6 +37,18 @@ def paths(stage: Stage) -> Iterator[Mark]:
             yield Dots("iterates", walked[long[long < k] + 1], colour, marker)
         if k or actor.progress:
             yield Dots("current", walked[-1:], colour, marker, 8)
+
+
+def _is_covered(stage: Stage, actor: Actor) -> bool:
+    """Whether a later run takes the same first step, as CG does after steepest descent."""
+    later = stage.actors[stage.actors.index(actor) + 1 :]
+    first = stage.at(actor.run.path[1:2])
+    return any(
+        len(first)
+        and len(other.run.path) > 1
+        and np.abs(stage.at(other.run.path[1]) - first).max() < stage.pixel
+        for other in later
+    )
 
 
 def _long_steps(stage: Stage, path: Array, pixels: float) -> Array:

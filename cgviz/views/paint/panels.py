@@ -8,6 +8,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainter, QPixmap
 
+from cgviz.views.marks import Label
 from cgviz.views.paint.ink import Ink, bitmap, pen
 from cgviz.views.paint.legend import corner_layout, paint_boxed
 from cgviz.views.paint.lettering import SMALL, TICK, TITLE, elided, lettering, wrapped
@@ -59,7 +60,7 @@ def paint_panel(
     if drawing.legend:
         paint_boxed(ink, drawing.legend, plot)
     if drawing.notice:
-        _paint_notice(ink, drawing.notice, plot, centred=not drawing.marks)
+        _paint_notice(ink, drawing)
     painter.restore()
 
 
@@ -134,12 +135,16 @@ def _paint_title(ink: Ink, drawing: Drawing, plot: Box) -> None:
             break
 
 
-def _paint_notice(ink: Ink, notice: str, plot: Box, *, centred: bool) -> None:
+def _paint_notice(ink: Ink, drawing: Drawing) -> None:
+    plot, centred = drawing.projection.box, not drawing.marks
     size = SMALL if centred else TICK
-    lines = wrapped(notice, size, min(plot.width - 16, 560))
+    lines = wrapped(drawing.notice, size, min(plot.width - 16, 560))
     spacing = size + 4
     height = spacing * len(lines) + 6
     top = plot.top + (plot.height - height) / 2 if centred else plot.bottom - height
+    ends = [mark.point for mark in drawing.marks if isinstance(mark, Label) and mark.essential]
+    if any(top - 16 < drawing.projection.to_pixels(point)[1] < plot.bottom for point in ends):
+        top = plot.top
     ink.fill(Box(plot.left, top, plot.width, height), faded(ink.theme.paper, 0.85))
     colour = ink.theme.muted if centred else ink.theme.ink
     for i, line in enumerate(lines):
