@@ -1,0 +1,1 @@
+"""Timings against the speed targets. Run them with ``python -m tests.benchmarks``."""
