@@ -51,8 +51,17 @@ class Space:
         usable = chosen and len(chosen.centre) == len(chosen.reach) == n
         return chosen if chosen and usable else self.fitted()
 
+    def _arrow_tips(self, extent: float) -> Array:
+        """The tips of the direction arrows, unless showing them would dwarf the paths."""
+        study = self.study
+        if study.directions is None or "directions" not in study.scene.view.layers:
+            return np.empty((0, study.problem.n))
+        arrows = self.vector(study.directions * arrow_scale(study))
+        return self.point(study.x0) + arrows[np.abs(arrows).max(axis=1) <= (2 * extent or np.inf)]
+
     def fitted(self) -> Window:
         points = self.point(landmarks(self.study))
+        points = np.concatenate([points, self._arrow_tips(largest(points - points[0]))])
         points = points[np.isfinite(points).all(axis=1)]
         if len(points) == 0:
             points = np.zeros((1, self.study.problem.n))
@@ -78,8 +87,6 @@ def landmarks(study: Study) -> Array:
             usual = norm(path[1] - x0) if solution is None else norm(solution - x0)
             path = path[np.abs(path - x0).max(axis=1) <= 3 * usual]
         points.append(path)
-    if study.directions is not None and "directions" in study.scene.view.layers:
-        points.append(x0 + study.directions * arrow_scale(study))
     return np.concatenate(points)
 
 

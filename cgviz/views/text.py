@@ -6,6 +6,8 @@ import re
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from cgviz.model.arrays import to_float
 
 
@@ -68,22 +70,23 @@ def short(value: Any, digits: int = 4) -> str:
     """A number to a few digits, with a real minus sign; fractions stay exact while short."""
     if value is None:
         return ""
-    if isinstance(value, Fraction):
+    if type(value) is Fraction:
         if value.numerator.bit_length() + value.denominator.bit_length() <= 48:
             return str(value).replace("-", "−")
         return "≈" + short(to_float(value), digits)
     if not math.isfinite(value):
         return ""
     text = f"{value + 0.0:.{digits}g}"
-    if "e+" in text and abs(value) < 1e6:
-        text = f"{value:.0f}"
-    return re.sub(r"e\+?(-?)0*", r"e\1", text).replace("-", "−")
+    if "e" in text:
+        mantissa, _, exponent = text.partition("e")
+        text = f"{value:.0f}" if 1 < abs(value) < 1e6 else f"{mantissa}e{int(exponent)}"
+    return text.replace("-", "−")
 
 
 def short_vector(vector: Any, digits: int = 4) -> str:
     if vector is None:
         return ""
-    shown = [short(entry, digits) for entry in vector[:3]]
+    shown = [short(entry, digits) for entry in np.asarray(vector[:3]).tolist()]
     return f"({', '.join(shown)}{', …' * (len(vector) > 3)})"
 
 

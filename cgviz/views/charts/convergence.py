@@ -70,7 +70,7 @@ def convergence(frame: Frame) -> Plot:
 
 
 def _coincide(one: Array, other: Array) -> bool:
-    return len(one) == len(other) and bool((np.abs(one - other) <= 0.5 * (one + other)).all())
+    return len(one) == len(other) and bool((np.abs(one - other) <= 0.1 * (one + other)).all())
 
 
 def _log_scale(values: Array, reduction: float) -> tuple[Scale, int | None]:
