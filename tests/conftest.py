@@ -1,0 +1,87 @@
+"""Every test runs off screen, with its own settings, and must leave nothing running."""
+
+import gc
+import os
+import threading
+
+os.environ["QT_QPA_PLATFORM"] = os.environ.get("CGVIZ_TEST_PLATFORM", "offscreen")
+
+import pytest
+from PySide6.QtCore import QEvent, QSettings, Qt, QThread, QTimer
+from PySide6.QtWidgets import QApplication
+
+
+@pytest.fixture(autouse=True)
+def private_settings(tmp_path_factory, monkeypatch):
+    home = tmp_path_factory.mktemp("home")
+    for kind in ("CONFIG", "DATA", "STATE"):
+        monkeypatch.setenv(f"XDG_{kind}_HOME", str(home / kind.lower()))
+    # One for all tests, or each child process would index the fonts afresh.
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.getbasetemp() / "cache"))
+    for form in (QSettings.Format.IniFormat, QSettings.Format.NativeFormat):
+        QSettings.setPath(form, QSettings.Scope.UserScope, str(home / "config"))
+    return home
+
+
+def _running(widget):
+    timers = [timer for timer in widget.findChildren(QTimer) if timer.isActive()]
+    return timers + [thread for thread in widget.findChildren(QThread) if thread.isRunning()]
+
+
+def _delete_pending():
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+def _strays(known):
+    return [w for w in QApplication.topLevelWidgets() if w not in known and w.parent() is None]
+
+
+@pytest.fixture(autouse=True)
+def no_leaks(private_settings):
+    threads, known = set(threading.enumerate()), QApplication.topLevelWidgets()
+    yield
+    leaks = [thread for thread in threading.enumerate() if thread not in threads]
+    if QApplication.instance():
+        _delete_pending()
+        if _strays(known):
+            gc.collect()
+        for widget in _strays(known):
+            if widget.windowType() != Qt.WindowType.ToolTip:
+                leaks += map(repr, [widget, *_running(widget)])
+                widget.deleteLater()
+        _delete_pending()
+    assert not leaks, f"The test left these behind: {leaks}"
+
+
+@pytest.fixture
+def open_app(qapp, no_leaks):
+    """Open a real window on an example or a scene, paused at the end, and give its driver."""
+    from cgviz.app.window import Window
+    from cgviz.formats.examples import load_example
+    from cgviz.scene.study import compute
+    from tests.driving import Driver
+
+    windows = []
+
+    def opener(scene="classic", size=(1400, 900), path=None):
+        window = Window(compute(load_example(scene) if isinstance(scene, str) else scene), path)
+        windows.append(window)
+        if size:
+            window.resize(*size)
+        window.show()
+        return Driver(window)
+
+    yield opener
+    running = []
+    for window in windows:
+        window.close()
+        running += map(repr, _running(window))
+        window.deleteLater()
+    _delete_pending()
+    assert not running, f"Still running after the window closed: {running}"
+
+
+@pytest.fixture
+def app(open_app):
+    """A driver on the classic example."""
+    return open_app()

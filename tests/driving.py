@@ -1,0 +1,219 @@
+"""Works the window as a user does. Pixels are in the coordinates of the whole window."""
+
+import numpy as np
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
+from PySide6.QtGui import QImage, QKeySequence, QMouseEvent, QWheelEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QCheckBox, QComboBox, QPushButton
+
+from cgviz.views.canvas import Canvas
+from cgviz.views.marks import Handle
+from cgviz.views.text import plain
+
+LEFT, NO_BUTTON = Qt.MouseButton.LeftButton, Qt.MouseButton.NoButton
+SHIFT, NO_KEY = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.NoModifier
+
+
+def pixels_of(image):
+    """An image as rows × columns × RGB."""
+    image = image.convertToFormat(QImage.Format.Format_RGBX8888)
+    values = np.frombuffer(image.constBits(), np.uint8).reshape(image.height(), image.width(), 4)
+    return values[..., :3].astype(int)
+
+
+def matching(pixels, colour, tolerance=12):
+    """Which pixels have a colour such as "#d55e00"."""
+    return np.abs(pixels - list(bytes.fromhex(colour[1:]))).max(axis=-1) <= tolerance
+
+
+class Driver:
+    def __init__(self, window):
+        self.window = window
+        self._pressed = None
+        self.activate()
+
+    def activate(self):
+        self.window.activateWindow()
+        assert QTest.qWaitForWindowActive(self.window)
+
+    @property
+    def scene(self):
+        return self.window.document.scene
+
+    @property
+    def playback(self):
+        return self.window.playback
+
+    # What is drawn
+
+    def _shown(self):
+        canvases = [each for each in self.window.findChildren(Canvas) if each.isVisible()]
+        return {shown.panel.id: (canvas, shown) for canvas in canvases for shown in canvas.shown}
+
+    def panels(self):
+        return list(self._shown())
+
+    def drawing(self, panel):
+        return self._shown()[panel][1].drawing
+
+    def marks(self, panel, role):
+        return self.drawing(panel).having(role)
+
+    def path(self, panel):
+        return self.marks(panel, "path")[0].points
+
+    def labels(self, panel):
+        return [plain(mark.text) for mark in self.drawing(panel).marks if hasattr(mark, "text")]
+
+    def origin(self, panel):
+        canvas, shown = self._shown()[panel]
+        return np.add(canvas.mapTo(self.window, QPoint()).toTuple(), shown.box[:2])
+
+    def pixel(self, panel, point):
+        """Where a point, in the panel's own coordinates, is drawn."""
+        return self.origin(panel) + self.drawing(panel).projection.to_pixels(np.array(point, float))
+
+    def handle(self, panel, role):
+        (handle,) = (mark for mark in self.marks(panel, role) if isinstance(mark, Handle))
+        return self.pixel(panel, handle.point)
+
+    def grab(self):
+        return pixels_of(self.window.grab().toImage())
+
+    def around(self, pixel, reach=2):
+        """The grabbed pixels within `reach` of one."""
+        x, y = (int(value * self.window.devicePixelRatioF()) for value in pixel)
+        return self.grab()[y - reach : y + reach + 1, x - reach : x + reach + 1]
+
+    @property
+    def message(self):
+        toast = self.window.workspace.toast
+        return toast.text() if toast.isVisible() else ""
+
+    # The mouse
+
+    def _target(self, pixel):
+        place = QPointF(*map(float, pixel))
+        widget = self._pressed or self.window.childAt(place.toPoint())
+        return widget, widget.mapFrom(self.window, place), self.window.mapToGlobal(place)
+
+    def _mouse(self, kind, pixel, button, shift):
+        widget, local, screen = self._target(pixel)
+        held = LEFT if self._pressed and kind != QEvent.Type.MouseButtonRelease else NO_BUTTON
+        event = QMouseEvent(kind, local, screen, button, held, SHIFT if shift else NO_KEY)
+        QApplication.sendEvent(widget, event)
+
+    def press(self, pixel, shift=False, kind=QEvent.Type.MouseButtonPress):
+        self._pressed = self._target(pixel)[0]
+        if self._pressed.focusPolicy() & Qt.FocusPolicy.ClickFocus:
+            self._pressed.setFocus(Qt.FocusReason.MouseFocusReason)
+        self._mouse(kind, pixel, LEFT, shift)
+
+    def move(self, pixel, shift=False):
+        self._mouse(QEvent.Type.MouseMove, pixel, NO_BUTTON, shift)
+
+    def release(self, pixel, shift=False):
+        self._mouse(QEvent.Type.MouseButtonRelease, pixel, LEFT, shift)
+        self._pressed = None
+
+    def click(self, pixel, shift=False):
+        self.press(pixel, shift)
+        self.release(pixel, shift)
+
+    def double_click(self, pixel, shift=False):
+        self.click(pixel, shift)
+        self.press(pixel, shift, QEvent.Type.MouseButtonDblClick)
+        self.release(pixel, shift)
+
+    def drag(self, start, end, shift=False, moves=3):
+        self.press(start, shift)
+        for pixel in np.linspace(start, end, moves + 1)[1:]:
+            self.move(pixel, shift)
+        self.release(end, shift)
+
+    def drag_handle(self, panel, role, point, shift=False):
+        self.drag(self.handle(panel, role), self.pixel(panel, point), shift)
+
+    def wheel(self, pixel, notches):
+        widget, local, screen = self._target(pixel)
+        turn, phase = QPoint(0, round(120 * notches)), Qt.ScrollPhase.NoScrollPhase
+        event = QWheelEvent(local, screen, QPoint(), turn, NO_BUTTON, NO_KEY, phase, False)
+        QApplication.sendEvent(widget, event)
+
+    def cursor(self, pixel):
+        """The cursor's shape after moving to a pixel."""
+        self.move(pixel)
+        return self._target(pixel)[0].cursor().shape()
+
+    def spot(self, widget, across=0.5):
+        """The pixel that is a share of the way across a widget."""
+        QApplication.processEvents()
+        place = QPointF(across * widget.width(), widget.height() / 2)
+        return np.array(widget.mapTo(self.window, place).toTuple())
+
+    # The keyboard, the dock and the menus
+
+    def keys(self, *chords):
+        """Press keys such as "Space" or "Ctrl+Z"."""
+        for chord in chords:
+            QTest.keySequence(QApplication.focusWidget() or self.window, QKeySequence(chord))
+
+    def control(self, name):
+        control = self.window.problem.controls[name]
+        assert control.isVisible(), f"{name} is not on show"
+        return control
+
+    def _select(self, name, cell):
+        control = self.control(name)
+        entry = control.cells[cell[0]][cell[1]] if hasattr(control, "cells") else control.entry
+        entry.setFocus()
+        entry.selectAll()
+        return entry
+
+    def type(self, name, text, cell=(0, 0), then="Return"):
+        entry = self._select(name, cell)
+        self.keys("Backspace")
+        for letter in text:
+            QTest.sendKeyEvent(QTest.KeyAction.Click, entry, Qt.Key.Key_unknown, letter, NO_KEY)
+        if then:
+            self.keys(then)
+
+    def paste(self, name, text, cell=(0, 0)):
+        self._select(name, cell)
+        QApplication.clipboard().setText(text)
+        self.keys("Ctrl+V")
+
+    def texts(self, name):
+        return [[cell.text() for cell in row] for row in self.control(name).cells]
+
+    def error(self, name):
+        label = self.control(name).error
+        return label.text() if label.isVisible() else ""
+
+    def toggle(self, name):
+        """Click a check box or a button of the dock."""
+        control = self.control(name)
+        button = control.findChild(QCheckBox) or control.findChild(QPushButton)
+        QTest.mouseClick(button, LEFT, pos=QPoint(8, button.height() // 2))
+
+    def choose(self, box, text):
+        """Pick an entry of a combo box, or of the dock's control of that name."""
+        box = self.control(box).findChild(QComboBox) if isinstance(box, str) else box
+        index = box.findText(text)
+        assert index >= 0, f"no entry {text!r}"
+        box.setCurrentIndex(index)
+        box.activated.emit(index)
+
+    def entry(self, *texts):
+        """The action at a path of menu texts, less their & and …."""
+        menu = self.window.menuBar()
+        for text in texts:
+            action = {a.text().replace("&", "").rstrip("…"): a for a in menu.actions()}[text]
+            if menu := action.menu():
+                menu.aboutToShow.emit()
+        return action
+
+    def menu(self, *texts):
+        action = self.entry(*texts)
+        assert action.isEnabled(), f"{texts[-1]} is disabled"
+        action.trigger()
