@@ -33,6 +33,9 @@ def always(study: Study) -> bool:
 class Control(QWidget):
     """A caption, an editor, and beneath them the reason why the last entry was refused."""
 
+    keeps_refused_entry = False
+    """Whether a refused entry stays on show; if not, its reason goes with the next change."""
+
     def __init__(self, name: str, caption: str, hint: str, binding: Binding) -> None:
         super().__init__()
         self.binding = binding
@@ -74,6 +77,8 @@ class Control(QWidget):
         if force or value != self.value:
             self.value = value
             self.display(value)
+            self.complain("")
+        elif not self.keeps_refused_entry:
             self.complain("")
 
     def display(self, value: Any) -> None:

@@ -107,6 +107,8 @@ def whole_number(text: str) -> int:
 class Field(Control):
     """One value on one line. With `blank`, an empty field means None and shows that word."""
 
+    keeps_refused_entry = True
+
     def __init__(
         self,
         name: str,
@@ -140,6 +142,8 @@ class Field(Control):
 
 class Grid(Control):
     """A matrix, or a vector as one row. Any cell also takes the whole of it, typed or pasted."""
+
+    keeps_refused_entry = True
 
     def __init__(
         self, name: str, caption: str, hint: str, binding: Binding, kind: str = "matrix"
