@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from cgviz.export.options import ExportOptions
+from cgviz.model.arrays import real_vector
 from cgviz.model.quadratic import Quadratic
 from cgviz.preflight import require_qt
 from cgviz.scene.arguments import scene_for
@@ -93,7 +94,12 @@ def save_figure(
         If an argument is at fault, or the file cannot be written.
     """
     study = compute(scene_for(problem, x0, **choices))
-    names = panels.split(",") if isinstance(panels, str) else panels
+    names = panels.replace(",", " ").split() if isinstance(panels, str) else panels or ()
+    if size is not None:
+        width, height = real_vector(size, "size", 2).tolist()
+        size = round(width), round(height)
+    dpi = real_vector(dpi, "dpi", 1).item()
+    step = None if step is None else real_vector(step, "step", 1).item()
     require_qt(window=False)
     from cgviz.export.pictures import save_picture
 
