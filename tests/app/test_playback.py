@@ -1,0 +1,76 @@
+import pytest
+from numpy.testing import assert_allclose
+
+from tests.driving import pixels_of
+
+
+def test_keys(app):
+    app.keys("Home", "Right", "Right", "Right", "Left")
+    app.playback.advance(5)
+    assert_allclose(app.path("sd")[-1], (226 / 225, -2))
+    app.keys("End")
+    assert_allclose(app.path("sd")[-1], (2, -2), atol=1e-6)
+    app.keys("Space")
+    assert app.playback.playing and len(app.path("sd")) == 1
+    app.keys("Space")
+    assert not app.playback.playing
+
+
+def test_motion_is_smooth_and_follows_the_speed(app):
+    heights = []
+    for speed in ("1×", "2×"):
+        app.choose(app.window.workspace.bar.speed, speed)
+        app.keys("Home", "Space")
+        app.playback.advance(0.25)
+        x, y = app.marks("cd", "current")[0].points[0]
+        assert x == -2 and -2 < y < -2 / 3
+        heights.append(y + 2)
+    assert heights[1] == pytest.approx(2 * heights[0])
+
+
+@pytest.mark.parametrize("loop", [False, True])
+def test_it_stops_at_the_end_unless_it_loops(app, loop):
+    buttons = app.window.workspace.bar.buttons
+    for name in ["loop", "play"] if loop else ["play"]:
+        app.click(app.spot(buttons[name]))
+    app.playback.advance(100)
+    app.playback.advance(2)
+    assert app.playback.playing == loop
+    assert len(app.path("cg")) == (1 if loop else 3)
+
+
+def test_scrubbing(app):
+    bar, last = app.window.workspace.bar, app.playback.last
+    app.click(app.spot(bar.scrubber))
+    assert app.marks("residual", "cursor")[0].points[0, 0] == pytest.approx(last / 2, abs=0.2)
+    app.drag(app.spot(bar.scrubber), app.spot(bar.scrubber, -0.1))
+    assert bar.counter.text() == f"step 0 of {last}"
+
+
+def test_the_table_lists_the_steps_and_follows_the_playhead(app):
+    table = app.window.workspace.steps.table
+
+    def row(k):
+        return [table.model().index(k, column).data() for column in range(8)]
+
+    def lit():
+        pixels = pixels_of(table.viewport().grab().toImage())
+        return table.rowAt(int((pixels[:, 1] != 255).any(axis=1).argmax()))
+
+    assert row(0) == ["0", "(−2, −2)", "(12, 8)", "(12, 8)", "0.1733", "0.1394", "14", "14.4"]
+    assert lit() == 2
+    app.keys("Home")
+    assert lit() == 0
+    app.click(app.pixel("sd", (0.5, -2.6)))
+    assert row(1)[4] == "0.3095"
+    app.keys("End")
+    assert lit() == app.playback.last
+    app.keys("Home")
+    app.click(app.spot(table.viewport()))
+    assert len(app.path("sd")) - 1 == lit() == table.rowAt(table.viewport().height() // 2)
+
+
+def test_keys_in_a_field_do_not_drive_playback(app):
+    app.type("c", "1", then=None)
+    app.keys("Home", "Space", "Left")
+    assert app.playback.position == app.playback.last and not app.playback.playing

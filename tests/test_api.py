@@ -1,0 +1,94 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from numpy.testing import assert_allclose
+from PySide6.QtGui import QImage
+
+import cgviz
+from tests.driving import Driver
+
+PROBLEM = "import cgviz; problem = cgviz.Quadratic([[4, 1], [1, 3]], [1, 2])\n"
+CLOSE_SOON = """
+from PySide6.QtCore import QTimer
+from cgviz.app.window import Window
+def shown(window, event):
+    print(window.windowTitle(), window.playback.playing, window.playback.loop)
+    QTimer.singleShot(50, window.close)
+Window.showEvent = shown
+"""
+
+
+def python(code, *arguments, platform=None):
+    hidden = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    env = {name: value for name, value in os.environ.items() if name not in hidden}
+    env |= {"PYTHONUTF8": "1"} | ({"QT_QPA_PLATFORM": platform} if platform else {})
+    done = subprocess.run(
+        [sys.executable, "-c", code, *map(str, arguments)],
+        env=env,
+        cwd=Path(__file__).parents[1],
+        capture_output=True,
+        encoding="utf-8",
+        timeout=60,
+    )
+    assert done.returncode == 0 and "Traceback" not in done.stderr, done.stderr
+    return done.stdout
+
+
+def test_solving_loads_no_qt():
+    code = "import sys, cgviz.cli; cgviz.solve(problem, 'cg'); cgviz.cli.main(['solve'])\n"
+    assert python(PROBLEM + code + "print('PySide6' in sys.modules)").endswith("False\n")
+
+
+def test_the_command_exports_with_no_display(tmp_path):
+    command = "from cgviz.cli import main; raise SystemExit(main())"
+    python(command, "export", "-o", tmp_path / "a.png", "--size", "600x400", "--dpi", "144")
+    assert QImage(str(tmp_path / "a.png")).size().toTuple() == (900, 600)
+
+
+def test_the_command_plays_the_classic_example_once_and_exits_cleanly():
+    code = CLOSE_SOON + "from cgviz.cli import main; raise SystemExit(main([]))"
+    assert python(code, platform="offscreen") == "The classic example – cgviz True False\n"
+
+
+def test_save_figure_then_show_in_one_process(tmp_path):
+    save = "import sys; cgviz.save_figure(problem, sys.argv[1], x0=[2, 1])\n"
+    code = PROBLEM + save + CLOSE_SOON + "print(cgviz.show(problem, title='Mine'))\n" + save
+    output = python(code, tmp_path / "a.pdf", platform="offscreen")
+    assert output == "Mine – cgviz True False\nNone\n"
+    assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_show_returns_at_once_inside_a_running_application(qapp):
+    palette = qapp.palette()
+    app = Driver(cgviz.show(cgviz.Quadratic([[4, 1], [1, 3]], [1, 2]), x0=[2, 1]))
+    app.keys("End")
+    assert_allclose(app.path("cg"), [(2, 1), (78 / 331, 112 / 331), (1 / 11, 7 / 11)])
+    assert qapp.palette() == palette
+    app.window.close()
+
+
+@pytest.mark.parametrize(
+    "choices",
+    [
+        {"x0": [1, 2, 3]},
+        {"methods": "newton"},
+        {"panels": "no"},
+        {"size": 800},
+        {"size": "big"},
+        {"dpi": "high"},
+        {"step": "last"},
+    ],
+)
+def test_save_figure_refuses_bad_arguments(qapp, tmp_path, choices):
+    with pytest.raises(cgviz.InputError):
+        cgviz.save_figure(cgviz.Quadratic([[4, 1], [1, 3]], [1, 2]), tmp_path / "a.png", **choices)
+
+
+def test_save_figure_passes_on_its_options(qapp, tmp_path):
+    problem, path = cgviz.Quadratic([[4, 1], [1, 3]], [1, 2]), tmp_path / "a.png"
+    cgviz.save_figure(problem, path, panels="cg, residual", size=[400, 300], dpi=48, theme="dark")
+    image = QImage(str(path))
+    assert image.size().toTuple() == (200, 150) and image.pixelColor(0, 0).lightness() < 50
