@@ -31,12 +31,14 @@ class Appearance(QObject):
 
 
 def palette(theme: Theme) -> QPalette:
-    surface = blend(theme.paper, theme.rule, 0.2 if theme is LIGHT else 0.25)
+    surface = blend(theme.paper, theme.rule, 0.2)
     button = blend(theme.paper, theme.rule, 0.12 if theme is LIGHT else 0.5)
     result = QPalette(QColor(button), QColor(surface))
     colours = {
         theme.ink: (Role.WindowText, Role.Text, Role.ButtonText, Role.ToolTipText),
         theme.paper: (Role.Base, Role.ToolTipBase, Role.HighlightedText),
+        # On dark, Qt's outlines vanish, so fields and check boxes must be lighter than the window.
+        blend(theme.paper, theme.rule, 0.7): (Role.Base,) if theme is DARK else (),
         theme.accent: (Role.Highlight, Role.Link, Role.Accent),
         theme.muted: (Role.PlaceholderText,),
         theme.error: (Role.BrightText,),

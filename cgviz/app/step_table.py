@@ -149,6 +149,7 @@ class StepTable(QTableView):
         highlight = QColor(palette.highlight().color())
         highlight.setAlpha(45)
         with QPainter(self.viewport()) as painter:
+            painter.fillRect(event.rect(), palette.toolTipBase())
             for k in self._visible_rows():
                 top = self.rowViewportPosition(k)
                 if k == self.current:
