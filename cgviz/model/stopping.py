@@ -9,7 +9,7 @@ from cgviz.model.arrays import Array, norm, square_root, to_floats, unit
 from cgviz.model.outcome import Status, Stop
 from cgviz.model.solvers import Move
 from cgviz.model.spectrum import Shape
-from cgviz.model.system import EXACT_DIGIT_LIMIT, System, digits
+from cgviz.model.system import EXACT_DIGIT_LIMIT, EXACT_WORK_LIMIT, System, digits, exact_work
 
 GROWTH_LIMIT = 1e10
 """A run has diverged once ‖r‖ has grown by this factor."""
@@ -27,6 +27,7 @@ class Referee:
     def __init__(self, system: System, r0: Array, rtol: float, atol: float) -> None:
         self._system = system
         self._r0 = r0
+        self._work = 0.0
         self.initial = self._norm(r0)
         self.tolerance = max(rtol * self.initial, float(np.ldexp(atol, -system.r_exponent)))
         self._look_closer = max(self.tolerance, system.eps * self.initial)
@@ -44,8 +45,15 @@ class Referee:
         """Refuse a move that is not worth recording."""
         s = self._system
         if s.exact:
-            if digits([*move.x, *move.r]) > EXACT_DIGIT_LIMIT:
+            length = digits([*move.x, *move.r])
+            if length > EXACT_DIGIT_LIMIT:
                 reason = f"the next fractions would pass {EXACT_DIGIT_LIMIT:,} digits"
+                raise Stop(Status.MAX_ITERATIONS, reason)
+            # Errors are measured against x*, so its digits cost time too.
+            length = max(length, 0 if s.solution is None else digits(s.solution) // 2)
+            self._work += exact_work(s.n, length, len(move.coefficients))
+            if self._work > EXACT_WORK_LIMIT:
+                reason = f"more steps on fractions of {length:,} digits would take too long"
                 raise Stop(Status.MAX_ITERATIONS, reason)
         elif not math.isfinite(move.rr):
             raise Stop(Status.DIVERGED, f"the next step overflows {s.precision}")

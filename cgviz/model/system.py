@@ -29,6 +29,8 @@ PRECISIONS: tuple[Precision, ...] = get_args(Precision)
 
 EXACT_SIZE_LIMIT = 30
 EXACT_DIGIT_LIMIT = 1000
+EXACT_WORK_LIMIT = 4 * 10**8
+"""For a whole run, in the units of `exact_work`: somewhat under a second."""
 
 _FORMATS: dict[str, Any] = {name: np.finfo(name) for name in PRECISIONS if name != "exact"}
 _NEAR_MISS = Fraction(1, 10**28)
@@ -64,13 +66,14 @@ class System:
                 f"Exact arithmetic is limited to n ≤ {EXACT_SIZE_LIMIT}; here n is {self.n:,}."
             )
         self.eps = 0.0
-        self.A, self.b, self.c = self.problem.exact_data()
+        A, self.b, self.c = self.problem.exact_data()
         self.x0 = to_fractions(x0).reshape(self.n)
-        if digits([*self.A.flat, *self.b, *self.x0]) * self.n > 10 * EXACT_DIGIT_LIMIT:
+        if digits([*A.flat, *self.b, *self.x0]) * self.n > 10 * EXACT_DIGIT_LIMIT:
             raise InputError("The entries have too many digits for exact arithmetic at this n.")
         self._working_b = self.b
-        self.apply: Callable[[Array], Array] = self.A.dot
-        solution = solve_exactly(self.A, self.b)
+        self.A: Operator = _FractionMatrix(A)
+        self.apply: Callable[[Array], Array] = self.A.__matmul__
+        solution = solve_exactly(A, self.b)
         self._many_solutions &= solution is None
         if solution is None and self.solution is not None:
             solution = to_fractions(self.solution)
@@ -188,6 +191,32 @@ class System:
         if not has_entries(self.A):
             return largest(r) <= slack * (bound / self.n + largest(self.b))
         return bool((np.abs(r) <= slack * (abs(self.A) @ np.abs(x) + np.abs(self.b))).all())
+
+
+class _FractionMatrix:
+    """Multiplies over a common denominator, which reduces n fractions in place of 2n²."""
+
+    def __init__(self, A: Array) -> None:
+        self.diagonal, self.trace = A.diagonal, A.trace
+        self._numerators, self._denominator = _over_one_denominator(A)
+
+    def __matmul__(self, v: Array) -> Array:
+        if v.ndim == 2:
+            return np.column_stack([self @ column for column in v.T])
+        numerators, denominator = _over_one_denominator(to_fractions(v))
+        denominator *= self._denominator
+        return np.array([Fraction(top, denominator) for top in self._numerators @ numerators])
+
+
+def _over_one_denominator(values: Array) -> tuple[Array, int]:
+    common = math.lcm(*{value.denominator for value in values.flat})
+    numerators = [value.numerator * (common // value.denominator) for value in values.flat]
+    return np.array(numerators, object).reshape(values.shape), common
+
+
+def exact_work(n: int, length: int, projections: int) -> float:
+    """The cost of a step on fractions of `length` digits; counted, so that runs repeat exactly."""
+    return n * (length + 150) ** 2 * (1 + projections / 8)
 
 
 def digits(fractions: Any) -> int:
