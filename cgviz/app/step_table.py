@@ -1,20 +1,31 @@
 """The steps of one run as a table that follows the playhead."""
 
 from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
+from textwrap import fill
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QRect, Qt
+import numpy as np
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    QRect,
+    QSignalBlocker,
+    Qt,
+)
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QFrame, QHeaderView, QTableView
 
 from cgviz.model.run import Run, Step
-from cgviz.views.paint.lettering import TICK
-from cgviz.views.text import short, short_vector
+from cgviz.views.text import TICK, short, short_vector
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _PADDING = 5
+_TOOLTIP_LENGTH = 4500
 
 COLUMNS: dict[str, Callable[[Step, int], str]] = {
     "k": lambda step, _: str(step.k),
@@ -26,6 +37,18 @@ COLUMNS: dict[str, Callable[[Step, int], str]] = {
     "f": lambda step, digits: short(step.f, digits),
     "‖r‖": lambda step, digits: short(step.residual_norm, digits - 1),
 }
+_FIELDS = {"x": "x", "r": "r", "d": "d", "α": "alpha", "β": "beta", "f": "f"}
+
+
+def _whole(value: Any) -> str:
+    """Fractions with every digit, as far as a tooltip can hold them."""
+    if isinstance(value, Fraction):
+        # By way of Decimal, because str() refuses integers of over 4,300 digits.
+        text = f"{Decimal(value.numerator)}/{Decimal(value.denominator)}".removesuffix("/1")
+        return text.replace("-", "−")
+    text = f"({', '.join(map(_whole, value))})"
+    cut = len(text) > _TOOLTIP_LENGTH
+    return f"{text[:_TOOLTIP_LENGTH]}… Copy the steps as CSV for the rest." if cut else text
 
 
 class StepModel(QAbstractTableModel):
@@ -55,6 +78,25 @@ class StepModel(QAbstractTableModel):
             self._texts[k] = [cell(step, digits) for cell in COLUMNS.values()]
         return self._texts[k]
 
+    def noise(self, k: int) -> tuple[str, ...]:
+        """The columns of a row that hold nothing but rounding errors."""
+        run = self.run
+        if run.precision == "exact":
+            return ()
+        norms, eps = run.residual_norms, float(np.finfo(run.precision).eps)
+        floor = min(64 * eps, eps**0.75) * norms[0]
+        if 0 < norms[k] <= floor:
+            return "r", "‖r‖"
+        return ("β",) if k < run.iterations and 0 < norms[k + 1] <= floor else ()
+
+    def tooltip(self, k: int, column: int) -> str:
+        name = list(COLUMNS)[column]
+        if self.run.precision == "exact" and name in _FIELDS:
+            value = getattr(self.run.steps[k], _FIELDS[name])
+            return "" if value is None else fill(_whole(value), 120)
+        text = self.texts(k, 16)[column]
+        return f"{text}\nZero but for rounding" if text and name in self.noise(k) else text
+
     def rowCount(self, parent: Index = _ROOT) -> int:
         return 0 if parent.isValid() else self._count
 
@@ -65,7 +107,7 @@ class StepModel(QAbstractTableModel):
         if role == Qt.ItemDataRole.DisplayRole:
             return self.texts(index.row())[index.column()]
         if role == Qt.ItemDataRole.ToolTipRole:
-            return self.texts(index.row(), 16)[index.column()]
+            return self.tooltip(index.row(), index.column())
         return None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
@@ -80,6 +122,7 @@ class StepTable(QTableView):
         self.steps = StepModel(run, self)
         self.current = 0
         self._needs = [0] * len(COLUMNS)
+        self._steady = self._arranging = False
         self.setModel(self.steps)
         font = self.font()
         font.setPixelSize(TICK)
@@ -89,7 +132,7 @@ class StepTable(QTableView):
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setSelectionMode(QTableView.SelectionMode.NoSelection)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
-        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         rows, columns = self.verticalHeader(), self.horizontalHeader()
         rows.hide()
         rows.setMinimumSectionSize(1)
@@ -98,21 +141,43 @@ class StepTable(QTableView):
         columns.setDefaultAlignment(_RIGHT)
         columns.setSectionsClickable(False)
         columns.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
-        self.verticalScrollBar().valueChanged.connect(self._fit_columns)
+        self.verticalScrollBar().valueChanged.connect(self._scrolled)
 
     def follow(self, run: Run, playhead: float, *, steady: bool) -> None:
-        """With `steady`, as in a drag, columns may grow but do not shrink."""
+        """With `steady`, as in a drag, columns and the scroll bar may come but do not go."""
         current = min(int(playhead), run.iterations)
-        if run is self.steps.run and current == self.current:
+        if run is self.steps.run and (current, steady) == (self.current, self._steady):
             return
+        if not steady and (self._steady or run is not self.steps.run):
+            self._needs = [0] * len(COLUMNS)
+        self.current, self._steady = current, steady
+        self._arrange(run)
+
+    def _arrange(self, run: Run) -> None:
+        if self._arranging:
+            return
+        self._arranging = True
         if run is not self.steps.run:
             self.steps.set_run(run)
-            if not steady:
-                self._needs = [0] * len(COLUMNS)
-        self.current = current
+            # Left to Qt's timer, this would paint the table a second time.
+            self.executeDelayedItemsLayout()
+        self._offer_scroll_bar()
         self._scroll_to_current()
         self._fit_columns()
+        self._arranging = False
         self.viewport().update()
+
+    def _offer_scroll_bar(self) -> None:
+        height = self.steps.rowCount() * self.verticalHeader().defaultSectionSize()
+        needed = height > self.viewport().height()
+        policy = Qt.ScrollBarPolicy
+        wanted = policy.ScrollBarAlwaysOn if needed else policy.ScrollBarAlwaysOff
+        if wanted != self.verticalScrollBarPolicy() and (needed or not self._steady):
+            self.setVerticalScrollBarPolicy(wanted)
+
+    def _scrolled(self) -> None:
+        if not self._arranging:
+            self._fit_columns()
 
     def _scroll_to_current(self) -> None:
         bar = self.verticalScrollBar()
@@ -122,7 +187,7 @@ class StepTable(QTableView):
 
     def _visible_rows(self) -> range:
         first = max(self.rowAt(0), 0)
-        count = self.viewport().height() // self.verticalHeader().defaultSectionSize() + 1
+        count = -(-self.viewport().height() // self.verticalHeader().defaultSectionSize())
         return range(first, min(first + count, self.steps.rowCount()))
 
     def _fit_columns(self) -> None:
@@ -131,13 +196,19 @@ class StepTable(QTableView):
         needs = [advance(max(texts, key=len)) + 2 * _PADDING for texts in columns]
         self._needs = list(map(max, needs, self._needs))
         spare = max(self.viewport().width() - sum(self._needs), 0) // len(needs)
-        for column, need in enumerate(self._needs):
-            self.setColumnWidth(column, need + spare)
+        widths, header = [need + spare for need in self._needs], self.horizontalHeader()
+        if widths == list(map(self.columnWidth, range(len(widths)))):
+            return
+        # The header's signal would start a timer that paints the table a second time.
+        with QSignalBlocker(header):
+            for column, width in enumerate(widths):
+                header.resizeSection(column, width)
+        self.updateGeometries()
+        self.viewport().update()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        self._scroll_to_current()
-        self._fit_columns()
+        self._arrange(self.steps.run)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         # Qt's own painting asks Python for seven roles a cell, which would slow every drag.
@@ -148,13 +219,14 @@ class StepTable(QTableView):
         ]
         highlight = QColor(palette.highlight().color())
         highlight.setAlpha(45)
+        ink, muted = palette.text().color(), palette.placeholderText().color()
         with QPainter(self.viewport()) as painter:
             painter.fillRect(event.rect(), palette.toolTipBase())
             for k in self._visible_rows():
                 top = self.rowViewportPosition(k)
                 if k == self.current:
                     painter.fillRect(0, top, self.viewport().width(), height, highlight)
-                ink = palette.text() if k <= self.current else palette.placeholderText()
-                painter.setPen(ink.color())
-                for right, text in zip(rights, self.steps.texts(k), strict=True):
+                faint = COLUMNS if k > self.current else self.steps.noise(k)
+                for name, right, text in zip(COLUMNS, rights, self.steps.texts(k), strict=True):
+                    painter.setPen(muted if name in faint else ink)
                     painter.drawText(QRect(right - 900, top, 900, height), _RIGHT, text)

@@ -1,0 +1,235 @@
+"""The working of one step: a method's lines, with that step's numbers filled in."""
+
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from cgviz.formats.working_terms import Line, Numerals
+from cgviz.model.arrays import Array, Scalar, norm, solve_exactly, to_floats, to_fractions
+from cgviz.model.quadratic import Quadratic
+from cgviz.model.run import Run
+from cgviz.scene.study import Study
+
+_COEFFICIENTS_SHOWN = 2
+_T = r"^\top "
+
+
+class Working(NamedTuple):
+    heading: str
+    lines: tuple[Line, ...]
+
+    @property
+    def text(self) -> str:
+        return "\n".join([self.heading, *(line.text for line in self.lines), ""])
+
+    @property
+    def latex(self) -> str:
+        rows = [rf"{line.terms[0]} &{' '.join(line.terms[1:])}" for line in self.lines]
+        return "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}\n"
+
+
+def working(study: Study, run: Run, playhead: float, *, whole: bool = False) -> Working:
+    """The step that leaves the playhead's iterate; at the last, the one that arrived there."""
+    k = max(min(int(playhead), run.iterations - 1), 0)
+    step = _Step(study, run, k, Numerals(whole))
+    with np.errstate(all="ignore"):
+        if run.iterations == 0:
+            start = step.line("x_{0}", "", step.now.x), step.line("r_{0}", "b - Ax_{0}", step.now.r)
+            return Working(run.message, tuple(line for line in start if len(line.terms) > 1))
+        lines = WORKINGS.get(run.method, _any_method)(step)
+        heading = f"From step {k:,} to step {k + 1:,}."
+        if playhead >= run.iterations:
+            heading += f" {run.message}"
+        return Working(heading, tuple(line for line in lines if len(line.terms) > 1))
+
+
+@lru_cache(maxsize=1)
+def _exact_matrix(problem: Quadratic) -> Array:
+    return problem.exact_data()[0]
+
+
+@lru_cache(maxsize=1)
+def _exact_solution(problem: Quadratic) -> Array | None:
+    return solve_exactly(*problem.exact_data()[:2])
+
+
+def _dot(u: Array | None, v: Array | None) -> Scalar:
+    return None if u is None or v is None else u.dot(v)
+
+
+def _size(*vectors: Array | None) -> float:
+    return max((norm(to_floats(v)) for v in vectors if v is not None), default=0.0)
+
+
+class _Step:
+    """Step k of a run, and the lines that the methods share. A vector not kept is None."""
+
+    def __init__(self, study: Study, run: Run, k: int, numerals: Numerals) -> None:
+        self.study, self.run, self.k, self.numerals = study, run, k, numerals
+        self.exact = run.precision == "exact"
+        self.now, self.next = run.steps[k], run.steps[min(k + 1, run.iterations)]
+
+    def times_a(self, v: Array | None) -> Array | None:
+        problem = self.study.problem
+        return None if v is None else (_exact_matrix(problem) if self.exact else problem.A) @ v
+
+    def error(self, x: Array | None) -> Array | None:
+        solution = self.study.solution
+        if x is None or solution is None:
+            return None
+        if self.exact:
+            exact = _exact_solution(self.study.problem)
+            solution = to_fractions(solution) if exact is None else exact
+        return x - solution
+
+    def u(self, k: int) -> Array | None:
+        return None if self.run.us is None or k >= len(self.run.us) else self.run.us[k]
+
+    def line(self, name: str, formula: str, value: Scalar, quotient: str = "") -> Line:
+        """In `name` and `formula`, _k stands for this step's index and _n for the next."""
+        terms = name, formula and f"= {formula}", quotient, self.numerals.equals(value)
+        now, following = f"_{{{self.k}}}", f"_{{{self.k + 1}}}"
+        return Line(tuple(t.replace("_k", now).replace("_n", following) for t in terms if t))
+
+    def ratio(self, name: str, formula: str, top: Scalar, bottom: Scalar, value: Scalar) -> Line:
+        return self.line(name, formula, value, self.numerals.quotient(top, bottom, value))
+
+    def start(self, direction: str = "") -> Iterator[Line]:
+        yield self.line("r_k", "b - Ax_k" if self.k == 0 else "", self.now.r)
+        if direction:
+            yield self.line("d_k", direction if self.k == 0 else "", self.now.d)
+
+    def move(self, along: str = "d_k") -> Iterator[Line]:
+        yield self.line("x_n", rf"x_k + \alpha_k {along}", self.next.x)
+        yield self.line("r_n", rf"r_k - \alpha_k A{along}", self.next.r)
+
+    def gram_schmidt(self, metric: str) -> Iterator[Line]:
+        """How the next direction is made, in the inner product of "A" or of ""."""
+        j, run = self.k + 1, self.run
+        if j >= len(run.coefficients):
+            return
+        yield self.line("u_n", "", self.u(j))
+        parts = []
+        first = 0 if self.numerals.whole else max(j - _COEFFICIENTS_SHOWN, 0)
+        for i, beta in list(enumerate(run.coefficients[j]))[first:]:
+            d, symbol, name = run.steps[i].d, f"d_{{{i}}}", rf"\beta_{{{i},{j}}}"
+            image = self.times_a(d) if metric else d
+            top = _dot(image, self.u(j))
+            formula = rf"-\frac{{{symbol}{_T}{metric}u_n}}{{{symbol}{_T}{metric}{symbol}}}"
+            yield self.ratio(name, formula, top and -top, _dot(image, d), beta)
+            parts.append(f"{name} {symbol}")
+        yield self.line("d_n", " + ".join(["u_n", *[r"\cdots"] * (first > 0), *parts]), self.next.d)
+
+    def check(self, name: str, value: Scalar, scale: float, gain: float = 1) -> Iterator[Line]:
+        """A product that should vanish, made from terms of size `scale`.
+
+        Cancellation may amplify rounding by `gain`, but never excuses half of the digits.
+        """
+        line = self.line(name, "", value)
+        if len(line.terms) == 1:
+            return
+        if self.exact:
+            yield line._replace(holds=value == 0)
+            return
+        eps = float(np.finfo(self.run.precision).eps)
+        slack = min(8 * eps * self.study.problem.n**0.5 * gain, eps**0.5)
+        yield line._replace(holds=bool(abs(value) <= slack * scale))
+
+    def residual_check(self, symbol: str, v: Array | None) -> Iterator[Line]:
+        # The new residual may be pure rounding, so the old one sets the scale.
+        size = _size(self.now.r, self.next.r)
+        gain = 1.0
+        if size and not self.exact and self.now.alpha:
+            gain += abs(self.now.alpha) * self.study.problem.magnitude * _size(self.now.d) / size
+        yield from self.check(f"r_n{_T}{symbol}", _dot(self.next.r, v), size * _size(v), gain)
+
+    def direction_check(self, metric: str) -> Iterator[Line]:
+        d, following = self.now.d, self.next.d
+        image = self.times_a(d) if metric else d
+        sources = (self.now.r, self.next.r) if self.run.us is None else (self.u(self.k + 1),)
+        size = _size(following, *sources)
+        gain = 1.0
+        if metric and _size(image):
+            gain += self.study.problem.magnitude * _size(d) / _size(image)
+        yield from self.check(
+            f"d_n{_T}{metric}d_k", _dot(following, image), size * _size(image), gain
+        )
+
+
+def _steepest_descent(s: _Step) -> Iterator[Line]:
+    r = s.now.r
+    yield s.line("x_k", "", s.now.x)
+    yield from s.start()
+    formula = rf"\frac{{r_k{_T}r_k}}{{r_k{_T}Ar_k}}"
+    yield s.ratio(r"\alpha_k", formula, _dot(r, r), _dot(r, s.times_a(r)), s.now.alpha)
+    yield from s.move("r_k")
+    yield from s.residual_check("r_k", r)
+
+
+def _conjugate_gradients(s: _Step) -> Iterator[Line]:
+    r, d = s.now.r, s.now.d
+    yield from s.start("r_k")
+    formula = rf"\frac{{r_k{_T}r_k}}{{d_k{_T}Ad_k}}"
+    yield s.ratio(r"\alpha_k", formula, _dot(r, r), _dot(d, s.times_a(d)), s.now.alpha)
+    yield from s.move()
+    formula = rf"\frac{{r_n{_T}r_n}}{{r_k{_T}r_k}}"
+    yield s.ratio(r"\beta_k", formula, _dot(s.next.r, s.next.r), _dot(r, r), s.now.beta)
+    if s.k + 1 < s.run.iterations:
+        yield s.line("d_n", r"r_n + \beta_k d_k", s.next.d)
+    yield from s.residual_check("r_k", r)
+    yield from s.residual_check("d_k", d)
+    yield from s.direction_check("A")
+
+
+def _conjugate_directions(s: _Step) -> Iterator[Line]:
+    r, d, conjugate = s.now.r, s.now.d, s.study.scene.directions.conjugate
+    yield from s.start("u_k")
+    formula = rf"\frac{{d_k{_T}r_k}}{{d_k{_T}Ad_k}}"
+    yield s.ratio(r"\alpha_k", formula, _dot(d, r), _dot(d, s.times_a(d)), s.now.alpha)
+    yield from s.move()
+    if conjugate:
+        yield from s.gram_schmidt("A")
+    elif s.next.d is not None:
+        yield s.line("d_n", r"\text{as given}", s.next.d)
+    yield from s.residual_check("d_k", d)
+    if conjugate:
+        yield from s.direction_check("A")
+
+
+def _gradient_descent(s: _Step) -> Iterator[Line]:
+    yield s.line("x_k", "", s.now.x)
+    yield from s.start()
+    yield s.line(r"\alpha_k", r"\text{the fixed step}", s.now.alpha)
+    yield from s.move("r_k")
+
+
+def _orthogonal_directions(s: _Step) -> Iterator[Line]:
+    d, e = s.now.d, s.error(s.now.x)
+    top = _dot(d, e)
+    yield s.line("e_k", "x_k - x^*", e)
+    yield s.line("d_k", "u_k" if s.k == 0 else "", d)
+    formula = rf"-\frac{{d_k{_T}e_k}}{{d_k{_T}d_k}}"
+    yield s.ratio(r"\alpha_k", formula, top and -top, _dot(d, d), s.now.alpha)
+    yield s.line("x_n", r"x_k + \alpha_k d_k", s.next.x)
+    yield s.line("r_n", "b - Ax_n", s.next.r)
+    yield from s.gram_schmidt("")
+    scale = _size(e, s.now.x, s.next.x) * _size(d)
+    yield from s.check(f"e_n{_T}d_k", _dot(s.error(s.next.x), d), scale)
+    yield from s.direction_check("")
+
+
+def _any_method(s: _Step) -> Iterator[Line]:
+    yield s.line("d_k", "", s.now.d)
+    yield s.line(r"\alpha_k", "", s.now.alpha)
+    yield s.line("x_n", r"x_k + \alpha_k d_k", s.next.x)
+
+
+WORKINGS: dict[str, Callable[[_Step], Iterator[Line]]] = {
+    "sd": _steepest_descent,
+    "cd": _conjugate_directions,
+    "cg": _conjugate_gradients,
+    "gd": _gradient_descent,
+    "od": _orthogonal_directions,
+}

@@ -1,0 +1,74 @@
+"""LaTeX formulas as SVG, as images, or painted. Sizes are in logical pixels."""
+
+import math
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from PySide6.QtCore import QByteArray, QPointF, QRectF, Qt
+from PySide6.QtGui import QImage, QPainter
+
+SIZE = 15
+_BLEED = 2
+"""Room around an image for strokes that overhang their box."""
+_SIGN = re.compile(r"([(=,] ?|\\approx )-")
+
+
+class Formula(NamedTuple):
+    """Glyph outlines in black, and their box; the baseline lies `ascent` below its top."""
+
+    source: str
+    width: float
+    ascent: float
+    descent: float
+
+    def svg(self, ink: str) -> str:
+        return self.source.replace('"black"', f'"{ink}"')
+
+    def paint(self, painter: QPainter, baseline: QPointF, ink: str) -> None:
+        """Draw it as vectors, starting at a point of the baseline."""
+        from PySide6.QtSvg import QSvgRenderer
+
+        renderer = QSvgRenderer(QByteArray(self.svg(ink).encode()))
+        box = renderer.viewBoxF()
+        renderer.render(painter, QRectF(baseline + QPointF(-1, box.top()), box.size()))
+
+
+class Picture(NamedTuple):
+    image: QImage
+    origin: QPointF
+    """Where the baseline starts in the image."""
+
+    def paint(self, painter: QPainter, baseline: QPointF) -> None:
+        ratio, corner = self.image.devicePixelRatio(), baseline - self.origin
+        painter.drawImage(QPointF((corner * ratio).toPoint()) / ratio, self.image)
+
+
+@lru_cache(maxsize=512)
+def typeset(latex: str, size: float = SIZE, inline: bool = True) -> Formula:
+    """Lay a formula out, which takes some milliseconds the first time."""
+    import ziamath
+
+    # QtSvg does not know SVG 2's symbols.
+    ziamath.config.svg2 = False
+    # ziamath would space a minus sign as a subtraction.
+    latex = _SIGN.sub(r"\1\\text{−}", latex)
+    formula = ziamath.Latex(latex, size=size, inline=inline)
+    (width, height), descent = formula.getsize(), -formula.getyofst()
+    return Formula(formula.svg(), width, height - descent, descent)
+
+
+@lru_cache(maxsize=256)
+def picture(formula: Formula, ink: str, ratio: float = 1.0) -> Picture:
+    """The formula on a clear ground, with `ratio` device pixels to a logical one."""
+    # A baseline on a whole device pixel keeps neighbouring pictures in line.
+    above = math.ceil((formula.ascent + _BLEED) * ratio)
+    height = above + math.ceil((formula.descent + _BLEED) * ratio)
+    width = math.ceil((formula.width + 2 * _BLEED) * ratio)
+    image = QImage(width, height, QImage.Format.Format_ARGB32_Premultiplied)
+    image.setDevicePixelRatio(ratio)
+    image.fill(Qt.GlobalColor.transparent)
+    origin = QPointF(_BLEED, above / ratio)
+    with QPainter(image) as painter:
+        formula.paint(painter, origin, ink)
+    return Picture(image, origin)

@@ -1,0 +1,96 @@
+import numpy as np
+import pytest
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtWidgets import QApplication
+
+from cgviz.app import dialogs
+from cgviz.formats.working import working
+from cgviz.model.quadratic import Quadratic
+from cgviz.scene.problems import Linear
+from cgviz.scene.scene import Scene
+from cgviz.views.typeset import picture, typeset
+
+
+def pane_of(app):
+    return app.window.workspace.steps
+
+
+def settled(app, qtbot):
+    inspector = pane_of(app).inspector
+    qtbot.waitUntil(lambda: bool(inspector.shown.lines) and not inspector.timer.isActive())
+    return inspector
+
+
+def test_formulas_follow_the_playhead_and_a_drag(app, open_app, qtbot):
+    pane = pane_of(app)
+    app.click(app.spot(pane.exact, 0.15))
+    app.keys("Home")
+    assert not pane.inspector.timer.isActive() and not pane.inspector.shown.lines
+    app.click(app.spot(pane.tabs, 0.8))
+    assert "208/1200 = 13/75" in settled(app, qtbot).accessibleDescription()
+    assert pane.inspector.verticalScrollBar().maximum() == 0
+    app.drag_handle("cg", "x0", (-1, -3))
+    study = app.window.document.study
+    assert settled(app, qtbot).shown == working(study, study.selected.run, 0)
+    assert pane_of(open_app()).inspector.isVisible()
+
+
+def test_a_refusal_of_exact_is_explained(open_app):
+    app = open_app(Scene(Linear.of(Quadratic(np.eye(31)))))
+    app.click(app.spot(pane_of(app).exact, 0.15))
+    assert "n ≤ 30" in app.message
+    assert not pane_of(app).exact.isChecked()
+
+
+def test_noise_is_marked_and_tooltips_hold_whole_fractions(app):
+    model = pane_of(app).table.steps
+    assert [model.noise(k) for k in (0, 1)] == [(), ("β",) if model.run.betas[1] else ()]
+    app.menu("Edit", "Exact Fractions")
+    app.choose(pane_of(app).chooser, "Steepest descent")
+    tip = model.index(26, 1).data(Qt.ItemDataRole.ToolTipRole)
+    assert str(model.run.xs[26][0]) in tip
+
+
+@pytest.mark.parametrize("method", ["Steepest descent", "Conjugate gradients"])
+def test_the_table_paints_once_in_a_drag_frame(app, qtbot, method):
+    paints = []
+
+    class Watch(QObject):
+        def eventFilter(self, _, event):
+            paints.append(event.type() == QEvent.Type.Paint)
+            return False
+
+    app.choose(pane_of(app).chooser, method)
+    watch, start = Watch(), app.handle("cg", "x0")
+    app.press(start)
+    qtbot.wait(20)
+    pane_of(app).table.viewport().installEventFilter(watch)
+    for move in range(1, 6):
+        paints.clear()
+        app.move(start + 9 * move)
+        for _ in range(4):
+            QApplication.processEvents()
+        assert sum(paints) == 1
+    app.release(start)
+
+
+def test_steps_are_copied_and_saved(app, tmp_path, monkeypatch):
+    app.menu("Edit", "Exact Fractions")
+    app.menu("Edit", "Copy Formulas as LaTeX")
+    assert r"\frac{75}{182}" in QApplication.clipboard().text()
+    app.menu("Edit", "Copy Steps as CSV")
+    paths, reports = [tmp_path / "none" / "s.tex", tmp_path / "s.csv"], []
+    monkeypatch.setattr(dialogs, "ask_to_save", lambda *_: paths.pop())
+    monkeypatch.setattr(dialogs, "report", lambda *words: reports.append(words[2]))
+    app.menu("File", "Save Steps as CSV")
+    assert (tmp_path / "s.csv").read_text() == QApplication.clipboard().text()
+    assert "13/75" in QApplication.clipboard().text()
+    app.menu("File", "Save Steps as LaTeX")
+    assert "does not exist" in reports[0]
+
+
+def test_a_formula_is_drawn_in_the_ink_at_the_screens_resolution(qapp):
+    low, high = (picture(typeset(r"\frac{a}{b}"), "#ff0000", ratio).image for ratio in (1, 2))
+    assert high.width() == pytest.approx(2 * low.width(), abs=1)
+    pixels = [high.pixelColor(x, y) for x in range(high.width()) for y in range(high.height())]
+    assert {pixel.name() for pixel in pixels if pixel.alpha() > 200} == {"#ff0000"}

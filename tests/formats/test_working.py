@@ -1,0 +1,88 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from cgviz.formats.examples import load_example
+from cgviz.formats.working import working
+from cgviz.model.quadratic import Quadratic
+from cgviz.scene.problems import Linear
+from cgviz.scene.scene import Directions, RunSpec, Scene
+from cgviz.scene.study import compute
+
+METHODS = ["sd", "cd", "cg", "gd", "od"]
+
+
+def worked(method, step=0, scene=None, precision="exact", whole=False):
+    scene = replace(scene or load_example("classic"), runs=(RunSpec(method),), precision=precision)
+    study = compute(scene)
+    return working(study, study.selected.run, step, whole=whole)
+
+
+def along(*rows, conjugate=True):
+    return load_example("classic").set("directions", Directions("own", rows, 0, conjugate))
+
+
+def test_the_first_classic_step_of_cg():
+    assert worked("cg").text.splitlines()[1:] == [
+        "r₀ = b − Ax₀ = (12, 8)",
+        "d₀ = r₀ = (12, 8)",
+        "α₀ = r₀ᵀr₀ / d₀ᵀAd₀ = 208/1200 = 13/75",
+        "x₁ = x₀ + α₀ d₀ = (2/25, −46/75)",
+        "r₁ = r₀ − α₀ Ad₀ = (224/75, −112/25)",
+        "β₀ = r₁ᵀr₁ / r₀ᵀr₀ = (163072/5625)/208 = 784/5625",
+        "d₁ = r₁ + β₀ d₀ = (2912/625, −18928/5625)",
+        "r₁ᵀr₀ = 0 ✓",
+        "r₁ᵀd₀ = 0 ✓",
+        "d₁ᵀAd₀ = 0 ✓",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("method", "scene", "step", "expected"),
+    [
+        ("sd", None, 1, ["= 13/42\n", "= (226/225, −2)"]),
+        ("cg", None, 2, ["Converged in 2 steps", "= 75/182\n", "x₂ = x₁ + α₁ d₁ = (2, −2)"]),
+        ("cd", along((0, 1), (1, 0)), 0, ["= 4/3\n", "= −2/6 = −1/3\n", "d₁ᵀAd₀ = 0 ✓"]),
+        ("cd", along((0, 1), (1, 0), conjugate=False), 0, ["d₁ = as given = (1, 0)"]),
+        ("od", along((12, 8), (-2, 3)), 0, ["= 3/13\n", "(10/13, −2/13)", "e₁ᵀd₀ = 0 ✓"]),
+        ("gd", None, 0, ["= 2/9\n"]),
+    ],
+)
+def test_reference_values(method, scene, step, expected):
+    text = worked(method, step, scene).text
+    assert [part for part in expected if part not in text] == []
+
+
+@pytest.mark.parametrize("precision", ["exact", "float64", "float32"])
+@pytest.mark.parametrize("method", METHODS)
+def test_the_promised_products_vanish(method, precision):
+    scene = Scene(Linear(((4, 1, 0), (1, 3, 1), (0, 1, 2)), (2, -3, 2)))
+    for step in range(4):
+        assert all(line.holds is not False for line in worked(method, step, scene, precision).lines)
+
+
+def test_a_product_that_does_not_vanish_gets_no_tick():
+    study = compute(load_example("classic"))
+    run = study.selected.run
+    assert "✓" not in working(study, replace(run, rs=run.rs + 1e-6, ds=run.ds + 1e-6), 0).text
+
+
+def test_long_fractions_are_rounded_unless_wanted_whole():
+    assert "digits]" in worked("sd", 26).text
+    assert "≈" not in worked("sd", 26, whole=True).text
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_long_and_missing_vectors(method):
+    problem = Linear.of(Quadratic(np.diag(np.arange(1.0, 41))))
+    study = compute(Scene(problem, runs=(RunSpec(method),)))
+    run = study.selected.run
+    assert ", …)" in working(study, run, 3).text
+    bare = replace(run, xs=run.xs[:1], rs=run.rs[:1], ds=run.ds[:1])
+    assert "α₃" in working(study, bare, 3).text
+
+
+def test_a_run_without_steps_gives_its_outcome():
+    scene = load_example("classic").set("x0", (2, -2))
+    assert "already solves" in worked("cg", 0, scene).heading
