@@ -34,6 +34,9 @@ _SCENE_FLAGS: dict[str, _Flags] = {
     ),
     "view": (
         ("--overlay", None, "draw all methods in one pair of panels"),
+        ("--3d", None, "for n = 2, draw the surface of f"),
+        ("--layers", "LIST", "add these layers, as in vectors,line-search"),
+        ("--charts", "LIST", "add these charts, as in line-search,error-bars"),
         ("--measure", "NAME", "what to plot: residual, error, error_a or gap"),
     ),
     "any field of a scene file": (

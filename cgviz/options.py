@@ -140,6 +140,18 @@ def _with_field(scene: Scene, path: str, text: str) -> Scene:
         raise InputError(str(error).removeprefix(f"{path}: ")) from None
 
 
+def _with_members(scene: Scene, path: str, text: str) -> Scene:
+    from cgviz.views.charts import CHARTS
+    from cgviz.views.layers import LAYERS
+
+    known = LAYERS if path == "view.layers" else CHARTS
+    names = text.replace(",", " ").split()
+    for name in names:
+        if name not in known:
+            raise InputError(f"{quote(name)} is not known; {choices_hint(name, tuple(known))}")
+    return scene.set(path, scene.get(path) | set(names))
+
+
 def _with_assignment(scene: Scene, assignment: str) -> Scene:
     path, equals, text = assignment.partition("=")
     if not equals:
@@ -204,5 +216,8 @@ _EDITS: dict[str, Callable[[Scene, str], Scene]] = {
     "--maxiter": lambda scene, text: _with_limit(scene, "maxiter", text),
     "--step-size": _with_step_size,
     "--overlay": lambda scene, _: scene.set("view.overlay", True),
+    "--3d": lambda scene, _: scene.set("view.surface", True),
+    "--layers": lambda scene, text: _with_members(scene, "view.layers", text),
+    "--charts": lambda scene, text: _with_members(scene, "view.charts", text),
     "--measure": lambda scene, text: _with_field(scene, "view.measure", text),
 }

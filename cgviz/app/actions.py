@@ -5,12 +5,15 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
-from cgviz.app import commands
+from cgviz.app import commands, table_export
+from cgviz.app.docks.layers import LOWER_ROWS, member
 from cgviz.formats.examples import example_groups, load_example
-from cgviz.scene import edits
+from cgviz.scene.study import Study
+from cgviz.views.charts import CHARTS
 from cgviz.views.charts.convergence import MEASURES
 from cgviz.views.figure import figure_of
-from cgviz.views.layers import LAYERS
+from cgviz.views.layers import LAYERS, in_space
+from cgviz.views.space import obstacle
 
 if TYPE_CHECKING:
     from cgviz.app.window import Window
@@ -57,16 +60,22 @@ def _setting(name: str, text: str, path: str, on: object, off: object, **more: o
     return Action(name, text, flip, checked=is_on, **more)  # type: ignore[arg-type]
 
 
-def _layer(key: str) -> Action:
-    def is_on(window: "Window") -> bool:
-        return key in window.document.scene.view.layers
+def _member(kind: str, key: str, text: str, hint: str, applies: Callable[[Study], bool]) -> Action:
+    """An action that turns a layer or a chart on and off."""
+    read, write = member(f"view.{kind}s", key)
 
     def flip(window: "Window") -> None:
-        scene = window.document.scene
-        window.document.edit(edits.with_member(scene, "view.layers", key, not is_on(window)))
+        study = window.document.study
+        window.document.edit(write(study, not read(study)))
 
-    layer = LAYERS[key]
-    return Action(f"layer {key}", layer.name, flip, "", layer.hint, is_on, _has_space)
+    def on(test: Callable[[Study], bool]) -> Callable[["Window"], bool]:
+        return lambda window: test(window.document.study)
+
+    return Action(f"{kind} {key}", text, flip, "", hint, on(read), on(applies))
+
+
+def _in_space(window: "Window") -> bool:
+    return in_space(window.document.study)
 
 
 def _theme(choice: str, text: str) -> Action:
@@ -107,6 +116,10 @@ FILE: Entries = [
     Action("save as", "Save &As…", lambda w: w.files.save_as(), "Ctrl+Shift+S"),
     None,
     Action("export", "&Export…", commands.export, "Ctrl+E", "Save a picture", button="Export…"),
+    Action("save steps csv", "Save Steps as &CSV…", lambda w: table_export.save_steps(w, "csv")),
+    Action(
+        "save steps latex", "Save Steps as &LaTeX…", lambda w: table_export.save_steps(w, "latex")
+    ),
     None,
     Action("quit", "&Quit", lambda w: w.close(), "Ctrl+Q"),
 ]
@@ -127,9 +140,32 @@ EDIT: Entries = [
     ),
     None,
     Action("copy image", "Copy &Image", commands.copy_image, "Ctrl+Shift+C"),
+    Action("copy steps csv", "Copy Steps as &CSV", lambda w: table_export.copy_steps(w, "csv")),
+    Action(
+        "copy steps latex", "Copy Steps as &LaTeX", lambda w: table_export.copy_steps(w, "latex")
+    ),
+    Action(
+        "copy formulas text",
+        "Copy &Formulas as Text",
+        lambda w: table_export.copy_formulas(w, latex=False),
+    ),
+    Action(
+        "copy formulas latex",
+        "Copy Formulas as La&TeX",
+        lambda w: table_export.copy_formulas(w, latex=True),
+    ),
+    None,
+    _setting("exact", "E&xact Fractions", "precision", "exact", "float64"),
 ]
 VIEW: Entries = [
-    Action("fit", "&Fit", commands.fit, "F", "Fit the view to the runs", enabled=_has_space),
+    Action(
+        "fit",
+        "&Fit",
+        commands.fit,
+        "F",
+        "Fit the view to the runs, and reset the cameras",
+        enabled=_has_space,
+    ),
     _setting(
         "overlay",
         "&Overlay",
@@ -141,9 +177,25 @@ VIEW: Entries = [
         enabled=_has_space,
     ),
     _setting(
-        "stretched", "&Stretched View", "view.lower_row", "stretched", "none", enabled=_has_space
+        "3d",
+        "&3D Surface",
+        "view.surface",
+        True,
+        False,
+        keys="3",
+        hint="Show the surface of f; drag to orbit, right-drag to pan",
+        enabled=lambda w: w.document.study.problem.n == 2,
+        button="3D",
     ),
-    Menu("&Layers", [_layer(key) for key in LAYERS]),
+    Menu(
+        "Lo&wer Row",
+        [
+            _setting(f"lower {key}", text, "view.lower_row", key, key, enabled=_in_space)
+            for key, text in LOWER_ROWS.items()
+        ],
+    ),
+    Menu("&Layers", [_member("layer", k, v.name, v.hint, v.applies) for k, v in LAYERS.items()]),
+    Menu("&Charts", [_member("chart", k, v.title, v.hint, v.applies) for k, v in CHARTS.items()]),
     Menu(
         "&Plot",
         [_setting(f"measure {k}", m.choice, "view.measure", k, k) for k, m in MEASURES.items()],
@@ -169,6 +221,14 @@ PLAY: Entries = [
         "Play again and again",
         lambda w: w.playback.loop,
     ),
+    None,
+    Action(
+        "play stretch",
+        "Play the S&tretch",
+        lambda w: w.stretch_player.toggle(),
+        "S",
+        enabled=lambda w: _in_space(w) and not obstacle(w.document.study),
+    ),
 ]
 MENUS = [
     Menu("&File", FILE),
@@ -178,5 +238,5 @@ MENUS = [
     Menu("E&xamples", _examples),
     Menu("&Help", [Action("about", "&About cgviz", commands.about)]),
 ]
-SWITCHES = ["overlay", "fit", "export"]
+SWITCHES = ["3d", "overlay", "fit", "export"]
 """The actions that also have a button in the playback bar."""

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 
 from cgviz import __version__
 from cgviz.formats.examples import load_example
-from cgviz.scene import edits
+from cgviz.scene.view import Navigation
 
 if TYPE_CHECKING:
     from cgviz.app.window import Window
@@ -46,7 +46,7 @@ def copy_image(window: "Window") -> None:
 
 
 def fit(window: "Window") -> None:
-    window.document.navigate(edits.refitted(window.document.scene).navigation)
+    window.document.navigate(Navigation(selected=window.document.scene.navigation.selected))
 
 
 def about(window: "Window") -> None:

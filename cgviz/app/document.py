@@ -6,6 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
+from cgviz.scene.edits import tidied
 from cgviz.scene.scene import Scene
 from cgviz.scene.study import Study, compute
 from cgviz.scene.view import Navigation
@@ -64,7 +65,7 @@ class Document(QObject):
     def edit(self, scene: Scene) -> None:
         """Make `scene` current, or raise InputError and leave all as it was."""
         before = self.scene
-        self._show(_uncaptioned(scene, before))
+        self._show(tidied(scene, before))
         if not self.dragging:
             self._remember(before)
 
@@ -125,10 +126,3 @@ class Document(QObject):
             self._past.append((before, self._origin))
             self._future.clear()
         self.settled.emit()
-
-
-def _uncaptioned(scene: Scene, before: Scene) -> Scene:
-    """An example's title and description go once they may no longer be true of the scene."""
-    if scene.description and (scene.problem, scene.x0) != (before.problem, before.x0):
-        return replace(scene, title="", description="")
-    return scene

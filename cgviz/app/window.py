@@ -4,17 +4,18 @@ from pathlib import Path
 
 from PySide6.QtCore import QEvent, QSettings, Qt, QTimer
 from PySide6.QtGui import QCloseEvent
-from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QWidget
+from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QTabWidget, QWidget
 
 from cgviz.app.actions import SWITCHES
 from cgviz.app.appearance import Appearance, palette
 from cgviz.app.controls.form import Form, focus_wants
-from cgviz.app.docks import methods, problem
+from cgviz.app.docks import layers, methods, problem
 from cgviz.app.document import Document
 from cgviz.app.files import Files
 from cgviz.app.layout_memory import LayoutMemory
 from cgviz.app.menus import Menus
 from cgviz.app.playback import Playback
+from cgviz.app.stretch_player import StretchPlayer
 from cgviz.app.workspace import Workspace
 from cgviz.scene.study import Study
 
@@ -25,6 +26,7 @@ class Window(QMainWindow):
     appearance: Appearance
     files: Files
     workspace: Workspace
+    stretch_player: StretchPlayer
     layout_memory: LayoutMemory
 
     def __init__(self, study: Study, path: Path | None = None) -> None:
@@ -39,13 +41,19 @@ class Window(QMainWindow):
         self.workspace = Workspace(self.document, self.playback, self.appearance)
         self.setCentralWidget(self.workspace)
         sections = {
-            "Problem": problem.controls(),
+            "": problem.controls(),
             "Directions": methods.direction_controls(),
             "Methods": methods.method_controls(),
-            "Stopping": methods.stopping_controls(),
+            "Running": methods.stopping_controls(),
         }
-        self.problem = Form(self.document, dict(sections))
-        self._dock("Problem", self.problem)
+        self.problem = Form(self.document, sections)
+        self.stretch_player = StretchPlayer(self.document, self)
+        self.layers = Form(self.document, layers.sections(self.stretch_player.toggle))
+        self.tabs = QTabWidget(documentMode=True)
+        self.tabs.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.tabs.addTab(self.problem, "Problem")
+        self.tabs.addTab(self.layers, "Layers")
+        self._dock("Problem", self.tabs)
         self.menus = Menus(self)
         self.workspace.bar.populate(self.menus.actions, SWITCHES)
         self.layout_memory = LayoutMemory(self, self.settings)

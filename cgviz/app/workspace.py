@@ -13,8 +13,9 @@ from cgviz.scene.scene import Scene
 from cgviz.scene.view import Navigation
 from cgviz.views.canvas import Canvas
 from cgviz.views.figure import Figure, figure_of
+from cgviz.views.layers import LAYERS, STEP
 from cgviz.views.panel import Frame
-from cgviz.views.space import is_in_view
+from cgviz.views.space import has_left_view
 
 
 class Workspace(QWidget):
@@ -47,6 +48,8 @@ class Workspace(QWidget):
         self.setFocusProxy(self.canvas)
         for signal in (document.changed, playback.moved, appearance.changed):
             signal.connect(self.refresh)
+        self._layers = document.scene.view.layers
+        document.settled.connect(self._reveal_new_layers)
         self.refresh()
 
     def refresh(self) -> None:
@@ -60,6 +63,14 @@ class Workspace(QWidget):
             self.strip.setVisible(bool(figure.footer))
         self.steps.follow(frame)
         self.bar.follow()
+
+    def _reveal_new_layers(self) -> None:
+        """At the end of the runs, a layer about the current step would have nothing to show."""
+        known, self._layers = self._layers, self._document.scene.view.layers
+        added = [LAYERS[key] for key in self._layers - known if key in LAYERS]
+        playback = self._playback
+        if any(layer.group == STEP for layer in added) and playback.position == playback.last:
+            playback.seek(min(1, playback.last))
 
     def begin_drag(self) -> None:
         # A half-played path would hide what the drag does.
@@ -77,7 +88,7 @@ class Workspace(QWidget):
         navigation = study.scene.navigation
         for _, _, drawing in self.canvas.shown:
             row, box = drawing.row, drawing.projection.box
-            if row and before and is_in_view(before, row, box) and not is_in_view(study, row, box):
+            if row and before and has_left_view(before, study, row, box):
                 navigation = navigation.looking(row, None)
         self.navigate(navigation)
 

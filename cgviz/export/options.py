@@ -17,7 +17,7 @@ class ExportOptions:
     """The layout size in pixels at 96 dpi; None suits it to the panels."""
     dpi: float = 96
     step: float | None = None
-    """None is the end of the runs."""
+    """None is the scene's own step, which is usually the end of the runs."""
     theme: str = "light"
 
     def check(self) -> None:

@@ -7,15 +7,16 @@ from PySide6.QtGui import QPainter
 from cgviz.export.options import ExportOptions
 from cgviz.model.errors import InputError
 from cgviz.scene.study import Study
+from cgviz.views.charts import CHARTS
 from cgviz.views.figure import Figure, draw, figure_of
 from cgviz.views.paint import legend
 from cgviz.views.paint.ink import Ink
-from cgviz.views.paint.lettering import HEADING, elided
+from cgviz.views.paint.lettering import elided
 from cgviz.views.paint.panels import paint_panel
 from cgviz.views.panel import Frame, Key, Panel, trace_keys
 from cgviz.views.projection import Box
 from cgviz.views.space_panel import SpacePanel
-from cgviz.views.text import Math
+from cgviz.views.text import HEADING, Math
 from cgviz.views.theme import THEMES
 
 _MARGIN = 10
@@ -27,7 +28,8 @@ class Sheet:
         options.check()
         self.figure = chosen_figure(study, options.panels)
         self.size = options.size or natural_size(self.figure)
-        step = study.last_step if options.step is None else min(options.step, study.last_step)
+        step = study.scene.navigation.step if options.step is None else options.step
+        step = study.last_step if step is None else min(step, study.last_step)
         self.frame = Frame(study, step, THEMES[options.theme])
 
     def paint(self, painter: QPainter) -> None:
@@ -69,10 +71,11 @@ def chosen_figure(study: Study, ids: Sequence[str]) -> Figure:
     apart, overlaid = (
         figure_of(study.showing(scene.set("view.overlay", overlay))) for overlay in (False, True)
     )
-    whole = Figure(apart.rows + overlaid.rows, shown.charts, shown.footer)
+    charts = dict.fromkeys([*shown.charts, *(c for c in CHARTS.values() if c.applies(study))])
+    whole = Figure(apart.rows + overlaid.rows, tuple(charts), shown.footer, apart.notes)
     groups: dict[str, list[Panel]] = {panel.id: [panel] for panel in whole.panels}
     spaces = (overlaid if scene.view.overlay else apart).panels
-    for name, row in (("plain", "plain"), ("stretched", "lower")):
+    for name, row in (("plain", "plain"), (scene.view.lower_row, "lower")):
         if members := [p for p in spaces if isinstance(p, SpacePanel) and p.row == row]:
             groups[name] = list(members)
     for name in ids:

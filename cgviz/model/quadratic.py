@@ -79,6 +79,12 @@ class Quadratic:
         with np.errstate(all="ignore"):
             return (((self.A @ x.T).T / 2 - self.b) * x).sum(axis=-1) + self.c
 
+    def rise(self, anchor: Array, x: Array) -> Array:
+        """f(x) − f(anchor) at each row, which keeps its digits however near the rows are."""
+        steps = x - anchor
+        with np.errstate(all="ignore"):
+            return (((self.A @ steps.T).T / 2 + self.gradient(anchor)) * steps).sum(axis=-1)
+
     def gradient(self, x: Array) -> Array:
         with np.errstate(all="ignore"):
             return (self.A @ x.T).T - self.b

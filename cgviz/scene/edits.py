@@ -24,6 +24,30 @@ def refitted(scene: Scene) -> Scene:
     return scene.set("navigation", replace(scene.navigation, plain=None, lower=None))
 
 
+def tidied(scene: Scene, before: Scene) -> Scene:
+    """An edited scene without what was only true of, or only suited, the one before."""
+    if scene.description and (scene.problem, scene.x0) != (before.problem, before.x0):
+        scene = replace(scene, title="", description="")
+    view, old = scene.view, before.view
+    if view.surface != old.surface:
+        return refitted(scene)
+    if (view.lower_row, view.stretch) != (old.lower_row, old.stretch):
+        return scene.set("navigation.lower", None)
+    return scene
+
+
+def with_size(study: Study, n: int) -> Scene:
+    """Cut A down, or border it so that the new axis is coupled and A stays definite if it was."""
+    A = study.problem.exact_data()[0][:n, :n]
+    while len(A) < n:
+        values = np.abs(np.linalg.eigvalsh(A.astype(float)))
+        least, mean = float(values.min()) or 1.0, float(values.mean()) or 1.0
+        A = np.pad(A, (0, 1), constant_values=np.array(Fraction(0)))
+        A[-1, -2] = A[-2, -1] = rounded(np.array([least / 2]), least / 2)[0]
+        A[-1, -1] = rounded(np.array([mean]), mean / 2)[0]
+    return with_matrix(study, as_rows(A))
+
+
 def with_matrix(study: Study, A: Rows) -> Scene:
     """Set A; if its size is new, cut or pad the vectors to match."""
     scene, n = study.scene, len(A[0])

@@ -17,9 +17,17 @@ class Between(NamedTuple):
 @dataclass(frozen=True)
 class View:
     overlay: bool = False
-    lower_row: Literal["stretched", "none"] = "stretched"
+    surface: bool = False
+    """For n = 2: the graph of f in 3D, in place of its contours."""
+    lower_row: Literal["stretched", "basis", "none"] = "stretched"
+    stretch: Annotated[float, Between(0, 1)] = 1.0
+    """t in y = A^(t/2) x."""
     measure: Measure = "residual"
     layers: frozenset[str] = frozenset({"right-angles", "labels", "directions"})
+    charts: frozenset[str] = frozenset()
+    pair_angle: Annotated[float, Between(-360, 360)] = 0.0
+    inner_product: Literal["A", "euclidean"] = "A"
+    error_basis: Literal["directions", "eigenvectors"] = "directions"
 
 
 @dataclass(frozen=True)
@@ -31,6 +39,18 @@ class Window:
     """Half its size along each axis."""
 
 
+_Shift: TypeAlias = Annotated[float, Between(-100, 100)]
+
+
+@dataclass(frozen=True)
+class Camera:
+    azimuth: Annotated[float, Between(-360, 360)] = 25.0
+    elevation: Annotated[float, Between(-90, 90)] = 24.0
+    zoom: Annotated[float, Between(0.1, 40)] = 1.0
+    shift: tuple[_Shift, _Shift] = (0.0, 0.0)
+    """Right and down, in panel heights."""
+
+
 @dataclass(frozen=True)
 class Navigation:
     """Where the user is looking. It is saved, but changing it is no edit to undo."""
@@ -38,6 +58,8 @@ class Navigation:
     plain: Window | None = None
     """None fits the picture to the runs."""
     lower: Window | None = None
+    plain_camera: Camera = Camera()
+    lower_camera: Camera = Camera()
     selected: Annotated[int, Between(0, 100)] | None = None
     """The run that the step table follows; None is the last."""
     step: Annotated[float, Between(0, 1e6)] | None = None
@@ -45,3 +67,11 @@ class Navigation:
 
     def looking(self, row: Row, window: Window | None) -> "Navigation":
         return replace(self, plain=window) if row == "plain" else replace(self, lower=window)
+
+    def camera(self, row: Row) -> Camera:
+        return self.plain_camera if row == "plain" else self.lower_camera
+
+    def through(self, row: Row, camera: Camera) -> "Navigation":
+        if row == "plain":
+            return replace(self, plain_camera=camera)
+        return replace(self, lower_camera=camera)

@@ -19,12 +19,12 @@ from PySide6.QtWidgets import QToolTip, QWidget
 from cgviz.model.arrays import Array
 from cgviz.model.errors import InputError
 from cgviz.views.figure import Figure, draw
-from cgviz.views.gestures import HandleDrag, Listener, Pan, Scrub, frozen, handle_near
+from cgviz.views.gestures import HandleDrag, Listener, Scrub, Steer, frozen, handle_near
 from cgviz.views.marks import Handle, Pointer
 from cgviz.views.paint.ink import Ink
 from cgviz.views.paint.panels import BackdropCache, choice_buttons, paint_panel
 from cgviz.views.panel import Drawing, Frame, Panel
-from cgviz.views.projection import Box, Viewport
+from cgviz.views.projection import Box
 
 Cursor = Qt.CursorShape
 
@@ -43,7 +43,7 @@ class Canvas(QWidget):
         self._frame: Frame | None = None
         self._shown: list[Shown] | None = None
         self._cache = BackdropCache()
-        self._gesture: HandleDrag | Pan | Scrub | None = None
+        self._gesture: HandleDrag | Steer | Scrub | None = None
         self._origin = np.zeros(2)
         self._held: Handle | None = None
         self._lit = ("", "")
@@ -125,8 +125,9 @@ class Canvas(QWidget):
         elif left and drawing.step_at:
             self._gesture = Scrub(drawing)
             self.mouseMoveEvent(event)
-        elif drawing.row and isinstance(drawing.projection, Viewport):
-            self._gesture = Pan(drawing.projection, drawing.row, pixel, navigation)
+        elif drawing.steering:
+            steering = drawing.steering._replace(navigation=navigation)
+            self._gesture = Steer(steering, pixel, sideways=not left or _snaps(event))
             self.setCursor(Cursor.SizeAllCursor)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
@@ -170,11 +171,8 @@ class Canvas(QWidget):
         found = self._under(position)
         if found is None or self._frame is None or self._gesture is not None:
             return
-        drawing, pixel = found[0].drawing, found[1]
-        if drawing.row and isinstance(drawing.projection, Viewport):
-            window = drawing.projection.zoomed(factor, pixel)
-            navigation = self._frame.study.scene.navigation
-            self._listener.navigate(navigation.looking(drawing.row, window))
+        if steering := found[0].drawing.steering:
+            self._listener.navigate(steering.zoomed(factor, found[1]))
 
     def _hover(self, position: QPointF) -> None:
         found = self._under(position)

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from cgviz.model.arrays import Array, largest
 from cgviz.model.ellipses import clipped_ellipse, corners, radius_range
-from cgviz.model.spectrum import Shape
 from cgviz.views.marks import Area, Mark
 from cgviz.views.stage import Stage
 from cgviz.views.theme import Theme
@@ -19,25 +19,15 @@ _MARGIN = 6
 def contour_marks(stage: Stage) -> list[Mark]:
     problem = stage.study.problem
     low, high = stage.projection.bounds(_MARGIN)
-    if problem.shape is Shape.BOWL and problem.solution is not None:
+    if stage.space.bowl:
         return _ellipses(stage, low, high)
-    centre = (low + high) / 2
-    slope = problem.gradient(centre)
-
-    def rise(points: Array) -> Array:
-        # Measured from the middle of the view, which keeps its digits at any zoom.
-        steps = points - centre
-        return (((problem.dense @ steps.T).T / 2 + slope) * steps).sum(axis=1)
-
-    return sampled_bands(rise, low, high, stage.theme)
+    return sampled_bands(partial(problem.rise, (low + high) / 2), low, high, stage.theme)
 
 
 def ring_spacing(stage: Stage) -> tuple[Array, Array, float, float, float]:
     """x*, the map that makes rings round, the least and greatest radius in view, and their step."""
-    problem = stage.study.problem
-    assert problem.spectrum is not None and problem.solution is not None
-    root = problem.spectrum.power(0.5) @ stage.space.inverse
-    centre = stage.at(problem.solution)
+    assert stage.space.bowl is not None
+    centre, root, *_ = stage.space.bowl
     least, greatest = radius_range(centre, root, *stage.projection.bounds(_MARGIN))
     # Powers of two: zooming adds or drops every other ring, and the rest stay put.
     step = 2.0 ** math.frexp((greatest - least) / _MOST_RINGS)[1]

@@ -8,9 +8,12 @@ import numpy as np
 
 from cgviz.scene.study import Study
 from cgviz.scene.view import Row
-from cgviz.views.charts import CHARTS
+from cgviz.views.charts import CHARTS, CONVERGENCE
+from cgviz.views.note_panel import NotePanel
 from cgviz.views.panel import Drawing, Frame, Panel
+from cgviz.views.parabola_panel import ParabolaPanel
 from cgviz.views.projection import Box
+from cgviz.views.space import obstacle
 from cgviz.views.space_panel import SpacePanel
 
 
@@ -19,10 +22,11 @@ class Figure(NamedTuple):
     """The panels that show space."""
     charts: tuple[Panel, ...] = ()
     footer: tuple[Panel, ...] = ()
+    notes: tuple[Panel, ...] = ()
 
     @property
     def panels(self) -> list[Panel]:
-        return [*(panel for row in self.rows for panel in row), *self.charts, *self.footer]
+        return [*sum(self.rows, ()), *self.notes, *self.charts, *self.footer]
 
     def only(self, chosen: Sequence[Panel]) -> "Figure":
         def kept(panels: Sequence[Panel]) -> tuple[Panel, ...]:
@@ -30,35 +34,36 @@ class Figure(NamedTuple):
 
         rows = tuple(row for row in map(kept, self.rows) if row)
         if not rows:
-            return Figure(charts=kept(self.footer + self.charts))
+            return Figure(charts=kept(self.footer + self.charts + self.notes))
         if sum(map(len, rows)) <= 3:
             rows = (sum(rows, ()),)
-        return Figure(rows, kept(self.charts), kept(self.footer))
+        return Figure(rows, kept(self.charts), kept(self.footer), kept(self.notes))
 
 
 def figure_of(study: Study) -> Figure:
-    view = study.scene.view
-    if study.problem.n != 2:
-        return Figure(charts=(CHARTS["residual"],))
-    rows: list[Row] = ["plain"] if view.lower_row == "none" else ["plain", "lower"]
+    view, n = study.scene.view, study.problem.n
+    charts = tuple(c for key, c in CHARTS.items() if key in view.charts and c.applies(study))
+    if n > 3:
+        return Figure(charts=(CONVERGENCE, *charts))
+    rows: list[Row] = ["plain"]
+    notes: tuple[Panel, ...] = ()
+    if n > 1 and view.lower_row != "none":
+        if reason := obstacle(study):
+            notes = (NotePanel("stretched", reason),)
+        else:
+            rows.append("lower")
+    groups: dict[str, tuple[int, ...]] = {trace.key: (i,) for i, trace in enumerate(study.traces)}
     if view.overlay:
-        grid = (tuple(overlay_panel(study, row) for row in rows),)
-        return Figure(grid, footer=(CHARTS["residual"],))
-    columns = range(len(study.traces))
-    panels = [tuple(method_panel(study, row, i) for i in columns) for row in rows]
-    if len(columns) == 1:
-        panels = [sum(panels, ())]
-    return Figure(tuple(panels), footer=(CHARTS["residual"],))
-
-
-def overlay_panel(study: Study, row: Row) -> Panel:
-    name = "overlay" if row == "plain" else "overlay-stretched"
-    return SpacePanel(name, row, tuple(range(len(study.traces))))
-
-
-def method_panel(study: Study, row: Row, index: int) -> Panel:
-    key = study.traces[index].key
-    return SpacePanel(key if row == "plain" else f"{key}-stretched", row, (index,))
+        groups = {"overlay": tuple(range(len(study.traces)))}
+    kind = ParabolaPanel if n == 1 else SpacePanel
+    suffixes = {"plain": "", "lower": "-basis" if view.lower_row == "basis" else "-stretched"}
+    grid: list[tuple[Panel, ...]] = [
+        tuple(kind(key + suffixes[row], row, traces) for key, traces in groups.items())
+        for row in rows
+    ]
+    return Figure(
+        tuple(grid) if len(groups) > 1 else (sum(grid, ()),), charts, (CONVERGENCE,), notes
+    )
 
 
 def place(figure: Figure, box: Box) -> list[tuple[Panel, Box]]:
@@ -67,13 +72,39 @@ def place(figure: Figure, box: Box) -> list[tuple[Panel, Box]]:
         height = round(min(max(0.27 * box.height, 150), 0.45 * box.height))
         placed += _grid([figure.footer], box.inset(0, box.height - height, 0, 0))
         box = box.inset(0, 0, 0, height)
-    return _grid(figure.rows or [figure.charts], box) + placed
+    if not figure.rows:
+        return _grid(_wrapped(figure.charts, box), box) + placed
+    if figure.charts:
+        columns = math.ceil(len(figure.charts) / max(box.height // 210, 1))
+        width = round(box.width * columns / (columns + max(len(figure.rows[0]), 2.5)))
+        side = box.inset(box.width - width, 0, 0, 0)
+        placed = _grid(_chunks(figure.charts, columns), side) + placed
+        box = box.inset(0, 0, width, 0)
+    if figure.notes:
+        height = 30 if box.width > 720 else 46
+        placed = _grid([figure.notes], box.inset(0, box.height - height, 0, 0)) + placed
+        box = box.inset(0, 0, 0, height)
+    return _grid(figure.rows, box) + placed
+
+
+def _chunks(panels: Sequence[Panel], size: int) -> list[Sequence[Panel]]:
+    return [panels[i : i + size] for i in range(0, len(panels), size)]
+
+
+def _wrapped(charts: Sequence[Panel], box: Box) -> list[Sequence[Panel]]:
+    """Rows of charts near 3:2 in shape; the first row is the shortest, so its charts are widest."""
+
+    def misshape(rows: int) -> float:
+        return abs(math.log(box.width / math.ceil(len(charts) / rows) / (box.height / rows) / 1.5))
+
+    rows = min(range(1, len(charts) + 1), key=misshape, default=1)
+    return [row[::-1] for row in _chunks(charts[::-1], math.ceil(len(charts) / rows) or 1)][::-1]
 
 
 def _grid(rows: Sequence[Sequence[Panel]], box: Box) -> list[tuple[Panel, Box]]:
     """Whole pixels and equal sizes, so that a row can share one sharp backdrop."""
     placed = []
-    height = math.floor(box.height / len(rows))
+    height = math.floor(box.height / max(len(rows), 1))
     for i, row in enumerate(rows):
         width = math.floor(box.width / max(len(row), 1))
         placed += [

@@ -7,11 +7,11 @@ import numpy as np
 
 from cgviz.model.arrays import Array
 from cgviz.scene.scene import Scene
-from cgviz.scene.view import Navigation, Row
+from cgviz.scene.view import Navigation
 from cgviz.views.marks import Handle, Pointer
 from cgviz.views.panel import Drawing, Frame
-from cgviz.views.projection import Viewport
 from cgviz.views.stage import space_of
+from cgviz.views.steering import CameraSteering, WindowSteering
 
 _REACH = 11
 """How near a handle the pointer must be, in pixels."""
@@ -45,7 +45,7 @@ def handle_near(drawing: Drawing, pixel: Array) -> Handle | None:
 def frozen(frame: Frame, *, reshaping: bool = False) -> Navigation:
     """The present windows made explicit, so that the picture holds still under the pointer."""
     plain, lower = space_of(frame, "plain"), space_of(frame, "lower")
-    held = None if reshaping or lower.obstacle else lower.window
+    held = None if reshaping or lower.kind != "stretched" else lower.window
     return replace(frame.study.scene.navigation, plain=plain.window, lower=held)
 
 
@@ -64,15 +64,14 @@ class HandleDrag(NamedTuple):
         listener.drag_to(scene.set("navigation", self.navigation))
 
 
-class Pan(NamedTuple):
-    viewport: Viewport
-    row: Row
+class Steer(NamedTuple):
+    steering: WindowSteering | CameraSteering
     start: Array
-    navigation: Navigation
+    sideways: bool
+    """In 3D: whether to pan rather than orbit."""
 
     def move(self, pixel: Array, snap: bool, listener: Listener) -> None:
-        window = self.viewport.panned(pixel - self.start)
-        listener.navigate(self.navigation.looking(self.row, window))
+        listener.navigate(self.steering.dragged(pixel - self.start, sideways=self.sideways))
 
 
 class Scrub(NamedTuple):

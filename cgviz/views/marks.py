@@ -3,8 +3,10 @@
 Every mark has a `role` that says what it stands for, so that tests can check the geometry.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
 
 from cgviz.model.arrays import Array
 from cgviz.scene.scene import Scene
@@ -59,6 +61,37 @@ class Label(NamedTuple):
     """Otherwise it is left out where it would crowd another."""
 
 
+class Facets(NamedTuple):
+    role: str
+    corners: Array
+    """Polygons with equally many corners, painted in order."""
+    fills: Sequence[str]
+    seamless: bool = False
+    """For opaque fills: overlap a little, so that no background shows between them."""
+
+
+class Shell(NamedTuple):
+    """The translucent, shaded ellipsoid centre + axes·(unit sphere)."""
+
+    role: str
+    centre: Array
+    axes: Array
+    colour: str
+    opacity: float
+
+
+class Caption(NamedTuple):
+    """Text at a fixed place: `gap` pixels from a point, on the side that a unit vector shows."""
+
+    role: str
+    point: Array
+    text: str
+    colour: str
+    size: int
+    side: tuple[float, float] = (0, 0)
+    gap: float = 0
+
+
 class Pointer(NamedTuple):
     """Where a drag has got to."""
 
@@ -80,4 +113,16 @@ class Handle(NamedTuple):
     """What its layer must keep fixed while it is held."""
 
 
-Mark: TypeAlias = Line | Arrows | Dots | Area | Label | Handle
+Mark: TypeAlias = Line | Arrows | Dots | Area | Facets | Shell | Label | Caption | Handle
+
+
+def broken(lines: Sequence[Array]) -> Array:
+    """Several lines as the points of one mark."""
+    gap = np.full((1, lines[0].shape[1]), np.nan)
+    return np.concatenate([part for line in lines for part in (line, gap)])
+
+
+def bars(role: str, places: Array, heights: Array, fill: str, width: float = 0.7) -> Facets:
+    xs = places[:, None] + np.array([-1, -1, 1, 1]) * width / 2
+    ys = heights[:, None] * np.array([0, 1, 1, 0])
+    return Facets(role, np.stack([xs, ys], axis=-1), [fill] * len(places))

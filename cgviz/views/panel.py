@@ -11,6 +11,7 @@ from cgviz.scene.study import Study
 from cgviz.scene.view import Row
 from cgviz.views.marks import Handle, Mark, Pointer
 from cgviz.views.projection import Box, Projection
+from cgviz.views.steering import CameraSteering, WindowSteering
 from cgviz.views.theme import Style, Theme, styles
 from cgviz.views.ticks import Axis
 
@@ -76,7 +77,7 @@ class Drawing:
     legend: Sequence[Key] = ()
     notice: str = ""
     row: Row | None = None
-    """The row to pan and zoom with."""
+    steering: WindowSteering | CameraSteering | None = None
     place_start: Callable[[Pointer], Scene] | None = None
     step_at: Callable[[Array], float] | None = None
     trace: int | None = None

@@ -87,6 +87,17 @@ class Scale(NamedTuple):
     high: float
     log: bool = False
 
+    @classmethod
+    def around(cls, values: Array, margin: float) -> "Scale":
+        """A linear scale that holds the values, with a share of their range to spare each side."""
+        values = np.clip(values[np.isfinite(values)], -1e300, 1e300)
+        low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 0.0)
+        if high - low <= max(1e-13 * abs(high), 1e-300):
+            spare = abs(high) if abs(high) > 1e-290 else 1
+        else:
+            spare = margin * (high - low)
+        return cls(low - spare, high + spare)
+
     def share(self, values: Array) -> Array:
         if self.log:
             values = np.log10(np.maximum(values, 5e-324))

@@ -1,66 +1,129 @@
-"""The coordinates of one row of panels, and the window that fits the runs in them."""
+"""The coordinates of a panel, and the window that fits the runs in them."""
 
+import math
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from cgviz.model.arrays import Array, largest, norm
+from cgviz.model.arrays import Array, largest, norm, to_floats
+from cgviz.model.conjugacy import conjugate_basis
 from cgviz.model.outcome import Status
 from cgviz.model.spectrum import Shape
-from cgviz.scene.study import Study
+from cgviz.scene.study import Study, Trace
 from cgviz.scene.view import Row, Window
 from cgviz.views.projection import Box, Viewport
+from cgviz.views.text import Math, short
+
+
+class Bowl(NamedTuple):
+    """A positive definite f in some coordinates: f − f* = ½‖root (y − centre)‖²."""
+
+    centre: Array
+    root: Array
+    axes: Array
+    """The inverse of `root`, which maps the unit sphere to a level set."""
+    principal: Array
+    """The eigenvectors of A, as columns."""
+
+    @property
+    def extents(self) -> Array:
+        """How far the level set of radius one reaches along each coordinate."""
+        return np.array([norm(row) for row in self.axes])
+
+    def radius(self, y: Array) -> float:
+        return norm(self.root @ (y - self.centre))
+
+
+def is_solid(study: Study) -> bool:
+    """Whether space is drawn in 3D."""
+    return study.problem.n == 3 or (study.problem.n == 2 and study.scene.view.surface)
+
+
+def obstacle(study: Study) -> str:
+    """Why there can be no lower row, if that is so."""
+    shape = study.problem.shape
+    if shape is Shape.BOWL:
+        return ""
+    if study.scene.view.lower_row == "basis":
+        return f"No conjugate basis: A is {shape}, so uᵀAv is no inner product."
+    return (
+        f"No stretched view: A is {shape}, so no real, invertible square root rounds its contours."
+    )
 
 
 class Space:
-    """y = Mx. `obstacle` says why, if these coordinates do not exist for this problem."""
+    """y = M(x − origin). The conjugate basis is that of `trace`, or of the selected run."""
 
-    def __init__(self, study: Study, row: Row) -> None:
-        self.study = study
-        self.row = row
-        self.letter = "x"
-        self.obstacle = ""
-        self.M = self.inverse = np.eye(study.problem.n)
-        if row == "lower":
-            self._stretch()
+    def __init__(self, study: Study, row: Row, trace: Trace | None = None) -> None:
+        self.study, self.row = study, row
+        self.kind = "plain" if row == "plain" or obstacle(study) else study.scene.view.lower_row
+        self.letter, self.title = "x", Math("")
+        self.origin = np.zeros(study.problem.n)
+        self.M: Array = np.eye(study.problem.n)
+        self.inverse = self.M
+        if self.kind == "basis":
+            self._use_basis(trace or study.selected)
+        elif self.kind != "plain":
+            self._stretch(study.scene.view.stretch / 2)
 
-    def _stretch(self) -> None:
+    def _stretch(self, power: float) -> None:
         spectrum = self.study.problem.spectrum
         assert spectrum is not None
-        self.letter = "y"
-        if spectrum.shape is Shape.BOWL:
-            self.M, self.inverse = spectrum.power(0.5), spectrum.power(-0.5)
-        else:
-            self.obstacle = (
-                f"No stretched view: A is {spectrum.shape}, and only a positive definite A "
-                "has a square root that turns the contours into circles."
-            )
+        self.M, self.inverse = spectrum.power(power), spectrum.power(-power)
+        exponent = "1/2" if power == 0.5 else short(power, 2)
+        self.letter, self.title = "y", Math(f"Stretched: $y = A^{{{exponent}}}x$")
+
+    def _use_basis(self, trace: Trace) -> None:
+        study = self.study
+        self.inverse = conjugate_basis(study.problem.dense, to_floats(trace.run.ds)).T
+        self.M, self.origin = np.linalg.inv(self.inverse), study.x0
+        self.title = Math("Conjugate basis: $x = x_{0} + Pα$")
+
+    def axis_name(self, i: int) -> Math:
+        return Math(f"$α_{{{i}}}$" if self.kind == "basis" else f"${self.letter}^{{({i + 1})}}$")
 
     def point(self, x: Array) -> Array:
-        return x if self.row == "plain" else x @ self.M.T
+        if self.kind == "plain":
+            return x
+        return (x - self.origin if self.kind == "basis" else x) @ self.M.T
 
-    vector = point
+    def vector(self, v: Array) -> Array:
+        return v if self.kind == "plain" else v @ self.M.T
 
     def original(self, y: Array) -> Array:
-        return y if self.row == "plain" else y @ self.inverse.T
+        return y if self.kind == "plain" else y @ self.inverse.T + self.origin
+
+    @cached_property
+    def bowl(self) -> Bowl | None:
+        spectrum, solution = self.study.problem.spectrum, self.study.solution
+        if spectrum is None or spectrum.shape is not Shape.BOWL or solution is None:
+            return None
+        root, axes = spectrum.power(0.5) @ self.inverse, self.M @ spectrum.power(-0.5)
+        return Bowl(self.point(solution), root, axes, spectrum.vectors)
 
     @cached_property
     def window(self) -> Window:
         chosen: Window | None = getattr(self.study.scene.navigation, self.row)
-        n = self.study.problem.n
-        usable = chosen and len(chosen.centre) == len(chosen.reach) == n
-        return chosen if chosen and usable else self.fitted()
+        usable = chosen and len(chosen.centre) == len(chosen.reach) == self.study.problem.n
+        return chosen if chosen and usable and self.kind != "basis" else self.fitted()
 
     def _arrow_tips(self, extent: float) -> Array:
         """The tips of the direction arrows, unless showing them would dwarf the paths."""
         study = self.study
-        if study.directions is None or "directions" not in study.scene.view.layers:
+        shown = self.kind != "basis" and "directions" in study.scene.view.layers
+        if study.directions is None or not shown:
             return np.empty((0, study.problem.n))
         arrows = self.vector(study.directions * arrow_scale(study))
         return self.point(study.x0) + arrows[np.abs(arrows).max(axis=1) <= (2 * extent or np.inf)]
 
     def fitted(self) -> Window:
         points = self.point(landmarks(self.study))
+        solid = is_solid(self.study)
+        if solid and self.bowl and 0 < (radius := self.bowl.radius(points[0])) < math.inf:
+            # The whole level set through x₀; a surface goes on a little above it.
+            rim = radius * (1.1 if self.study.problem.n == 2 else 1)
+            return _window(self.bowl.centre, rim * self.bowl.extents)
         points = np.concatenate([points, self._arrow_tips(largest(points - points[0]))])
         points = points[np.isfinite(points).all(axis=1)]
         if len(points) == 0:
@@ -70,20 +133,24 @@ class Space:
         size = largest(reach)
         if size <= 1e-12 * largest(centre):
             size = largest(centre) or 1
-        reach = np.clip(1.12 * reach + 0.14 * size, 1e-290, 1e290)
-        return Window(tuple(centre.tolist()), tuple(reach.tolist()))
+        return _window(centre, 0 * reach + 1.3 * size if solid else 1.12 * reach + 0.14 * size)
+
+
+def _window(centre: Array, reach: Array) -> Window:
+    return Window(tuple(centre.tolist()), tuple(np.clip(reach, 1e-290, 1e290).tolist()))
 
 
 def landmarks(study: Study) -> Array:
-    """The points that a fitted picture should show."""
+    """The points that a fitted picture should show, x₀ first."""
     x0, solution = study.x0, study.solution
     points = [x0[None]]
     if solution is not None:
         # Some room beyond x*, so that the contours can be seen to close around it.
-        points.append(np.array([solution, solution + 0.4 * (solution - x0)]))
+        beyond = 0.4 if study.problem.shape is Shape.BOWL else 1.0
+        points.append(np.array([solution, solution + beyond * (solution - x0)]))
     for trace in study.traces:
         path = trace.run.path
-        if trace.run.status is not Status.CONVERGED and len(path) > 2:
+        if trace.run.status is not Status.CONVERGED and len(path) > 1:
             usual = norm(path[1] - x0) if solution is None else norm(solution - x0)
             path = path[np.abs(path - x0).max(axis=1) <= 3 * usual]
         points.append(path)
@@ -95,12 +162,18 @@ def arrow_scale(study: Study) -> float:
     assert study.directions is not None
     distance = 0.0 if study.solution is None else norm(study.solution - study.x0)
     ratio = distance / largest(study.directions)
-    return 1.0 if ratio == 0 or 0.3 <= ratio <= 12 else ratio / 3
+    return 1.0 if ratio == 0 or 0.3 <= ratio <= (12 if study.problem.n == 2 else 4) else ratio / 3
 
 
-def is_in_view(study: Study, row: Row, box: Box) -> bool:
-    """Whether x₀ and x* are both inside a plot of this size."""
-    space = Space(study, row)
-    points = np.array([study.x0] if study.solution is None else [study.x0, study.solution])
-    pixels = Viewport(space.window, box).to_pixels(space.point(points))
-    return all(box.holds(x, y) for x, y in pixels.tolist())
+def has_left_view(before: Study, after: Study, row: Row, box: Box) -> bool:
+    """Whether a drag has made a row's window unfit, so that it should be fitted anew."""
+
+    def shows_ends(study: Study) -> bool:
+        space = Space(study, row)
+        points = np.array([study.x0] if study.solution is None else [study.x0, study.solution])
+        pixels = Viewport(space.window, box).to_pixels(space.point(points))
+        return all(box.holds(x, y) for x, y in pixels.tolist())
+
+    if after.problem.n != 2 or is_solid(after):
+        return True
+    return shows_ends(before) and not shows_ends(after)

@@ -1,21 +1,32 @@
-"""The panel that shows runs moving over the contours of f."""
+"""The panel that shows runs moving over the level sets of f, in 2D or 3D."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
+
+import numpy as np
 
 from cgviz.model.methods import METHODS
 from cgviz.model.outcome import Status
 from cgviz.scene.study import Study, Trace
-from cgviz.scene.view import Row
+from cgviz.scene.view import Row, Window
+from cgviz.views import solids
+from cgviz.views.cage import cage
+from cgviz.views.camera import Orbit
 from cgviz.views.contours import contour_marks
-from cgviz.views.layers import LAYERS
+from cgviz.views.layers import Layer, shown_layers
 from cgviz.views.layers.handles import handles, place_start
 from cgviz.views.layers.paths import ends, paths
-from cgviz.views.panel import TITLE_HEIGHT, Backdrop, Drawing, Frame, trace_keys
+from cgviz.views.marks import Mark
+from cgviz.views.panel import TITLE_HEIGHT, Backdrop, Drawing, Frame, Key, trace_keys
 from cgviz.views.projection import Box, Viewport
+from cgviz.views.relief import Relief
+from cgviz.views.space import Space, is_solid
 from cgviz.views.stage import GRID_SPACING, Stage, space_of
-from cgviz.views.text import Math
+from cgviz.views.steering import CameraSteering, WindowSteering
 from cgviz.views.ticks import linear_axis, round_step
+
+FLAT_MARGINS = 36, TITLE_HEIGHT, 6, 19
 
 
 @dataclass(frozen=True)
@@ -29,32 +40,74 @@ class SpacePanel:
         return who if self.row == "plain" else f"{who}, {study.scene.view.lower_row}"
 
     def draw(self, frame: Frame, box: Box) -> Drawing:
-        study, space = frame.study, space_of(frame, self.row)
-        projection = Viewport(space.window, box.inset(36, TITLE_HEIGHT, 6, 19))
-        stage = Stage(frame, space, projection, self.traces)
-        drawing = Drawing("", projection, None)
-        self._caption(drawing, frame)
-        if space.obstacle:
-            drawing.notice = space.obstacle
-            return drawing
-        drawing.backdrop_key = self.row, study.problem, space.window
-        drawing.backdrop = partial(_backdrop, stage)
-        drawing.place_start = partial(place_start, stage)
-        layers = [layer.draw for key, layer in LAYERS.items() if key in study.scene.view.layers]
-        for draw in [*layers, paths, ends, *([handles] if frame.interactive else [])]:
-            drawing.marks.extend(draw(stage))
+        study = frame.study
+        space = space_of(frame, self.row, self.traces[0] if len(self.traces) == 1 else None)
+        stage, steering = self._stage(frame, space, box)
+        layers = shown_layers(study)
+        still = [layer for layer in layers if layer.still]
+        key = (
+            (space, study.x0.tobytes()) if space.kind == "basis" else self.row,
+            study.problem,
+            space.window,
+            study.scene.view,
+            study.scene.navigation.camera(self.row),
+            study.x0.tobytes() if study.problem.n == 3 else None,
+        )
+        drawing = Drawing("", stage.projection, key, partial(_backdrop, stage, still))
+        drawing.steering = steering
+        self.caption(drawing, frame, space)
+        keys = [key for layer in still if self.traces[0] == 0 for key in layer.keys(stage)]
+        moving = [layer.draw for layer in layers if not layer.still]
+        for draw in [*moving, paths, ends]:
+            for item in draw(stage):
+                (keys if isinstance(item, Key) else drawing.marks).append(item)  # type: ignore[arg-type]
+        drawing.legend = [*drawing.legend, *keys]
+        if frame.interactive and space.kind != "basis":
+            drawing.place_start = partial(place_start, stage)
+            drawing.marks.extend(handles(stage))
         return drawing
 
-    def _caption(self, drawing: Drawing, frame: Frame) -> None:
+    def _stage(
+        self, frame: Frame, space: Space, box: Box
+    ) -> tuple[Stage, WindowSteering | CameraSteering]:
+        navigation = frame.study.scene.navigation
+        camera = navigation.camera(self.row)
+        centre, reach = np.array(space.window.centre), np.array(space.window.reach)
+        if is_solid(frame.study):
+            box, relief = box.inset(6, TITLE_HEIGHT, 4, 4), None
+            if len(centre) == 2:
+                if (space, "relief") not in frame.shared:
+                    frame.shared[space, "relief"] = Relief(space)
+                relief = frame.shared[space, "relief"]
+                centre, reach = (np.append(v, relief.height / 2) for v in (centre, reach))
+            orbit = Orbit(centre, reach, camera, box, over_floor=relief is not None)
+            steering = CameraSteering(box, self.row, navigation, 4.0 if relief else -90.0)
+            return Stage(frame, space, orbit, self.traces, relief), steering
+        box = box.inset(*FLAT_MARGINS)
+        viewport = Viewport(space.window, box)
+        if space.kind != "basis":
+            return Stage(frame, space, viewport, self.traces), WindowSteering(
+                viewport, self.row, navigation
+            )
+        # Each run has a basis of its own, so the row shares a zoom and a shift, not a window.
+        viewport = Viewport(Window(space.window.centre, tuple(reach / camera.zoom)), box)
+        viewport = Viewport(viewport.panned(np.array(camera.shift) * box.height), box)
+        return Stage(frame, space, viewport, self.traces), CameraSteering(
+            box, self.row, navigation, None
+        )
+
+    def caption(self, drawing: Drawing, frame: Frame, space: Space) -> None:
         drawing.row = self.row
         if len(self.traces) == 1:
             drawing.trace = self.traces[0]
             drawing.badge = frame.styles[drawing.trace]
         if self.row == "lower":
-            drawing.title = Math("Stretched: $y = A^{1/2}x$")
+            drawing.title = space.title
         elif drawing.trace is None:
             drawing.title = "All methods"
             drawing.legend = trace_keys(frame) if frame.interactive else ()
+            remarks = [(t.label, _remark(t, frame.playhead)) for t in frame.study.traces]
+            drawing.notice = " ".join(f"{label}: {remark}" for label, remark in remarks if remark)
         else:
             trace = frame.study.traces[drawing.trace]
             drawing.title = trace.label
@@ -78,11 +131,16 @@ def _remark(trace: Trace, playhead: float) -> str:
     return caveat and f"This is {caveat}."
 
 
-def _backdrop(stage: Stage) -> Backdrop:
+def _backdrop(stage: Stage, layers: Iterable[Layer]) -> Backdrop:
+    extra: list[Mark] = [m for layer in layers for m in layer.draw(stage) if not isinstance(m, Key)]
+    orbit = stage.projection
+    if isinstance(orbit, Orbit):
+        if stage.relief is None:
+            return Backdrop([*cage(stage, orbit), *solids.ellipsoids(stage, orbit), *extra])
+        marks = list(solids.surface(stage, orbit, stage.relief))
+        top = next(i for i, mark in enumerate(marks) if mark.role == "surface")
+        return Backdrop([*marks[:top], *extra, *cage(stage, orbit), *marks[top:]])
     low, high = stage.projection.bounds()
     step = round_step(GRID_SPACING * stage.pixel)
-    across, up = (
-        linear_axis(Math(f"${stage.space.letter}^{{({i + 1})}}$"), low[i], high[i], step)
-        for i in range(2)
-    )
-    return Backdrop(contour_marks(stage), (across, up), names_inside=True)
+    across, up = (linear_axis(stage.space.axis_name(i), low[i], high[i], step) for i in range(2))
+    return Backdrop([*contour_marks(stage), *extra], (across, up), names_inside=True)

@@ -1,5 +1,6 @@
 """What a layer draws on: one panel's space, projection and runs."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -7,15 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cgviz.model.arrays import Array, to_fraction
+from cgviz.model.arrays import Array, to_fraction, unit
 from cgviz.model.run import Run
 from cgviz.scene.edits import rounded
 from cgviz.scene.problems import Vector
 from cgviz.scene.study import Study
 from cgviz.scene.view import Row
+from cgviz.views.camera import Orbit
 from cgviz.views.marks import Pointer
 from cgviz.views.panel import Frame
 from cgviz.views.projection import Viewport
+from cgviz.views.relief import Relief
 from cgviz.views.space import Space
 from cgviz.views.theme import Style, Theme
 from cgviz.views.ticks import round_step
@@ -34,13 +37,32 @@ class Actor(NamedTuple):
     progress: float
     """How far the step from x_k has got, from 0 to 1."""
 
+    @property
+    def step(self) -> int:
+        """The step in progress; at the end, the one that arrived there."""
+        return max(min(self.k, len(self.run.path) - 2), 0)
+
+
+def actors_of(frame: Frame, traces: Iterable[int]) -> list[Actor]:
+    actors = []
+    for index in traces:
+        run = frame.study.traces[index].run
+        k, progress = divmod(min(frame.playhead, len(run.path) - 1), 1)
+        actors.append(Actor(run, frame.styles[index], int(k), progress))
+    return actors
+
+
+def selected_actor(frame: Frame) -> Actor:
+    return actors_of(frame, [frame.study.traces.index(frame.study.selected)])[0]
+
 
 @dataclass(frozen=True, eq=False)
 class Stage:
     frame: Frame
     space: Space
-    projection: Viewport
+    projection: Viewport | Orbit
     traces: tuple[int, ...]
+    relief: Relief | None = None
 
     @property
     def study(self) -> Study:
@@ -57,12 +79,25 @@ class Stage:
 
     @cached_property
     def actors(self) -> list[Actor]:
-        actors = []
-        for index in self.traces:
-            run = self.study.traces[index].run
-            k, progress = divmod(min(self.frame.playhead, len(run.path) - 1), 1)
-            actors.append(Actor(run, self.frame.styles[index], int(k), progress))
-        return actors
+        return actors_of(self.frame, self.traces)
+
+    @cached_property
+    def lead(self) -> Actor:
+        """The run that layers about one step explain: in an overlay, the selected one."""
+        return self.actors[0] if len(self.traces) == 1 else selected_actor(self.frame)
+
+    def lift(self, y: Array) -> Array:
+        """Points of this space, raised to the surface of f if that is shown."""
+        return self.relief.lift(y) if self.relief else y
+
+    def line_through(self, point: Array, heading: Array) -> Array:
+        """The two ends of the part of a line that is in view, or no points."""
+        low, high = self.projection.bounds()
+        heading = unit(heading)
+        divisor = np.where(heading == 0, 1e-300, heading)
+        walls = np.array([low - point, high - point]) / divisor
+        enter, leave = walls.min(axis=0).max(), walls.max(axis=0).min()
+        return point + np.outer([enter, leave] if enter < leave else [], heading)
 
     def at(self, x: Array) -> Array:
         """Where a point, or each row of points, is drawn."""
@@ -81,7 +116,11 @@ class Stage:
         return tuple(round(Fraction(entry) / step) * step for entry in (x / scale).tolist())
 
 
-def space_of(frame: Frame, row: Row) -> Space:
-    if row not in frame.shared:
-        frame.shared[row] = Space(frame.study, row)
-    return frame.shared[row]
+def space_of(frame: Frame, row: Row, trace: int | None = None) -> Space:
+    """The panels of a row share their space, except that each run has its own conjugate basis."""
+    study = frame.study
+    own = trace is not None and row == "lower" and study.scene.view.lower_row == "basis"
+    key = row, trace if own else None
+    if key not in frame.shared:
+        frame.shared[key] = Space(study, row, study.traces[trace or 0] if own else None)
+    return frame.shared[key]

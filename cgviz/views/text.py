@@ -10,6 +10,9 @@ import numpy as np
 
 from cgviz.model.arrays import to_float
 
+TICK, SMALL, LABEL, TITLE, HEADING = 11, 12, 14, 13, 19
+"""Sizes of type, in pixels."""
+
 
 class Math(str):
     """Markup: letters within ``$…$`` are italic; ``_{…}`` and ``^{…}`` are scripts.

@@ -23,6 +23,10 @@ class Theme:
     """The fill where f is least; it fades to `high`."""
     high: str
     contour: str
+    shade: str
+    """Surfaces in 3D run from this to `shine` as they face the light."""
+    shine: str
+    warm: str
     accent: str
     error: str
     series: tuple[str, ...]
@@ -41,6 +45,9 @@ LIGHT = Theme(
     low="#c6d5e8",
     high="#f5f8fc",
     contour="#a9b9cf",
+    shade="#5f83b5",
+    shine="#f2f7ff",
+    warm="#f7d68f",
     accent="#2f6fdb",
     error="#b3261e",
     series=("#d55e00", "#00916a", "#0067b1", "#bd8400", "#b8568f", "#2f9fd8", "#6f4bb3", "#55606e"),
@@ -54,6 +61,9 @@ DARK = Theme(
     low="#36455e",
     high="#1a1e26",
     contour="#4d5d78",
+    shade="#4f6c9e",
+    shine="#2a3750",
+    warm="#7a5a1e",
     accent="#78a9ff",
     error="#ff8a80",
     series=("#ff8f45", "#35d0a0", "#62b6ff", "#f0c33c", "#ec9ccb", "#8fe3f5", "#b79cf5", "#b8c1cf"),

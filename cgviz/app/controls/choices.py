@@ -62,20 +62,27 @@ class Choice(Control):
         self.box.setCurrentIndex(self._values.index(value) if value in self._values else -1)
 
 
-class Button(Control):
-    def __init__(self, name: str, text: str, hint: str, edit: Callable[[Study], Scene]) -> None:
-        super().__init__(name, "", hint, Binding(lambda _: None, lambda study, _: edit(study)))
+class Command(Control):
+    """A button."""
+
+    def __init__(self, name: str, text: str, hint: str, run: Callable[[], object]) -> None:
+        super().__init__(name, "", hint, Binding(lambda _: None))
         self.setAccessibleName(text)
         self.button = QPushButton(text)
         self.button.setFocusPolicy(TAB_ONLY)
-        self.button.clicked.connect(self._clicked)
+        self.button.clicked.connect(lambda: run())
         self.adopt(self.button)
-
-    def _clicked(self) -> None:
-        self.commit(lambda: None)
 
     def display(self, value: None) -> None:
         pass
+
+
+class Button(Command):
+    """A button that edits the scene."""
+
+    def __init__(self, name: str, text: str, hint: str, edit: Callable[[Study], Scene]) -> None:
+        super().__init__(name, text, hint, lambda: self.commit(lambda: None))
+        self.binding = Binding(lambda _: None, lambda study, _: edit(study))
 
 
 class Groove(QSlider):

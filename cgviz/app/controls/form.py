@@ -1,6 +1,6 @@
 """A scrolling column of controls under headings, kept in step with the document."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QKeyEvent, QShowEvent
@@ -12,6 +12,7 @@ from PySide6.QtWidgets import (
     QFrame,
     QLabel,
     QScrollArea,
+    QTabBar,
     QVBoxLayout,
     QWidget,
 )
@@ -23,6 +24,7 @@ Key = Qt.Key
 _OWN_KEYS = {
     QAbstractButton: {Key.Key_Space},
     QComboBox: {Key.Key_Space, Key.Key_Home, Key.Key_End},
+    QTabBar: {Key.Key_Left, Key.Key_Right},
     QAbstractSlider: {Key.Key_Left, Key.Key_Right, Key.Key_Home, Key.Key_End},
 }
 
@@ -36,7 +38,7 @@ def focus_wants(event: QEvent) -> bool:
 
 
 class Form(QScrollArea):
-    def __init__(self, document: Document, sections: dict[str, Iterable[Control]]) -> None:
+    def __init__(self, document: Document, sections: Mapping[str, Iterable[Control]]) -> None:
         super().__init__(widgetResizable=True)
         self._document = document
         self._sections: list[tuple[QLabel, list[Control]]] = []
@@ -49,6 +51,8 @@ class Form(QScrollArea):
         for title, members in sections.items():
             heading = QLabel(f"<b>{title}</b>")
             heading.setContentsMargins(0, 7, 0, 0)
+            if not title:
+                heading.setFixedHeight(3)
             column.addWidget(heading)
             self._sections.append((heading, list(members)))
             for control in self._sections[-1][1]:

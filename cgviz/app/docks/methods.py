@@ -5,12 +5,14 @@ from itertools import combinations
 
 import numpy as np
 
-from cgviz.app.controls.choices import Button, Choice, Readout, Toggle
+from cgviz.app.controls.choices import Button, Choice, Readout, Slider, Toggle
 from cgviz.app.controls.control import Binding, Control, bound
 from cgviz.app.controls.fields import Field, Grid, whole_number
 from cgviz.app.docks.problem import is_small, refitting
-from cgviz.model.arrays import EPS, Array, to_floats
+from cgviz.model.arrays import EPS, Array, largest, to_floats
+from cgviz.model.driver import default_step_size
 from cgviz.model.methods import METHODS
+from cgviz.model.system import PRECISIONS
 from cgviz.scene import edits
 from cgviz.scene.scene import Scene
 from cgviz.scene.study import Study
@@ -88,7 +90,7 @@ def _products(letter: str, rows: Array, A: Array) -> tuple[str, ...]:
 
 
 def method_controls() -> list[Control]:
-    return [
+    toggles: list[Control] = [
         Toggle(
             key,
             method.name,
@@ -97,6 +99,35 @@ def method_controls() -> list[Control]:
         )
         for key, method in METHODS.items()
     ]
+    hint = "The fixed step of gradient descent; left empty, the best one"
+    size = Field("step size", "Step size", hint, bound("step_size"), blank="best")
+    slider = Slider(
+        "step share",
+        "",
+        "The step size as a share of 2/λ_max, beyond which gradient descent diverges",
+        Binding(lambda study: _step(study) / _stable_step(study), _with_step_share),
+        (0.02, 1.3, 0.01),
+        lambda share: f"{share:.0%}" if share < 100 else "≫100%",
+    )
+    return [
+        *toggles,
+        size.when(partial(runs, "gd")),
+        slider.when(lambda study: runs("gd", study) and study.problem.spectrum is not None),
+    ]
+
+
+def _step(study: Study) -> float:
+    return float(study.scene.step_size or default_step_size(study.problem))
+
+
+def _stable_step(study: Study) -> float:
+    assert study.problem.spectrum is not None
+    return 2 / (largest(study.problem.spectrum.values) or 1)
+
+
+def _with_step_share(study: Study, share: float) -> Scene:
+    step = share * _stable_step(study)
+    return study.scene.set("step_size", edits.rounded(np.array([step]), step / 1000)[0])
 
 
 def _with_method(key: str, study: Study, shown: bool) -> Scene:
@@ -113,5 +144,12 @@ def stopping_controls() -> list[Control]:
             bound("maxiter"),
             whole_number,
             blank="automatic",
+        ),
+        Choice(
+            "precision",
+            "Precision",
+            "The arithmetic of the runs; exact uses fractions, so a typed 0.1 is 1/10",
+            bound("precision"),
+            {name: name for name in PRECISIONS},
         ),
     ]

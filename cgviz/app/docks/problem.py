@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from functools import lru_cache
 
-from cgviz.app.controls.choices import Readout, Slider
+from cgviz.app.controls.choices import Choice, Readout, Slider
 from cgviz.app.controls.control import Binding, Control, bound
 from cgviz.app.controls.fields import Field, Grid
 from cgviz.model.quadratic import Quadratic
@@ -36,7 +36,10 @@ def controls() -> list[Control]:
     b = refitting(lambda s: _exact(s.problem)[1], lambda s, v: edits.with_b(s.scene, v[0]))
     x0 = refitting(_start, lambda study, rows: study.scene.set("x0", rows[0]))
     matrix_hint = f"The symmetric matrix. {_NUMBERS}matrix, such as 3 2; 2 6."
+    size = refitting(lambda study: study.problem.n, edits.with_size)
+    sizes = {1: "1: a parabola", 2: "2: ellipses", 3: "3: ellipsoids"}
     return [
+        Choice("n", Math("$n$"), "The number of unknowns", size, sizes).when(is_small),
         Grid("A", Math("$A$"), matrix_hint, A, "symmetric").when(is_small),
         Slider(
             "kappa",

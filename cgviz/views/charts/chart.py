@@ -7,6 +7,7 @@ from cgviz.scene.study import Study
 from cgviz.views.marks import Mark
 from cgviz.views.panel import TITLE_HEIGHT, Backdrop, Choices, Drawing, Frame, Key
 from cgviz.views.projection import Box, ChartProjection, Scale
+from cgviz.views.theme import Style
 from cgviz.views.ticks import Axis, chart_axis
 
 
@@ -22,6 +23,9 @@ class Plot:
     status: Sequence[str] = ()
     choices: Choices | None = None
     notice: str = ""
+    badge: Style | None = None
+    whole: bool = False
+    """Whether x takes whole numbers only."""
     counts_steps: bool = False
     """Whether x is the step number, so that a click goes to that step."""
     floor: tuple[float, str] | None = None
@@ -32,7 +36,9 @@ class Plot:
 class Chart:
     id: str
     title: str
+    hint: str
     plot: Callable[[Frame], Plot]
+    applies: Callable[[Study], bool] = lambda _: True
 
     def name(self, study: Study) -> str:
         return self.title
@@ -47,6 +53,7 @@ class Chart:
             key,
             lambda: Backdrop(axes=_axes(plot, area) if plot.marks else None),
             plot.marks,
+            badge=plot.badge,
             status=plot.status,
             choices=plot.choices if frame.interactive else None,
             legend=plot.legend,
@@ -56,7 +63,7 @@ class Chart:
 
 
 def _axes(plot: Plot, area: Box) -> tuple[Axis, Axis]:
-    across = chart_axis(plot.x_name, plot.x, area.width, 48, plot.counts_steps)
+    across = chart_axis(plot.x_name, plot.x, area.width, 48, plot.whole or plot.counts_steps)
     up = chart_axis(plot.y_name, plot.y, area.height, 19 if area.height < 200 else 30)
     if plot.floor:
         exponent, text = plot.floor

@@ -1,26 +1,130 @@
-"""The table of layers: what can be drawn over the contours."""
+"""The table of layers: what can be drawn over the level sets."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from cgviz.views.layers import directions, paths
+from cgviz.model.spectrum import Shape
+from cgviz.scene.study import Study
+from cgviz.views.layers import directions, fields, paths, steps, subspaces
 from cgviz.views.marks import Mark
+from cgviz.views.panel import Key
 from cgviz.views.stage import Stage
+
+
+def in_space(study: Study) -> bool:
+    return study.problem.n in (2, 3)
+
+
+def _in_plane(study: Study) -> bool:
+    return study.problem.n == 2
+
+
+def _on_ellipses(study: Study) -> bool:
+    return _in_plane(study) and study.problem.shape is Shape.BOWL and study.solution is not None
+
+
+def _running(*methods: str) -> Callable[[Study], bool]:
+    return lambda study: in_space(study) and any(t.run.method in methods for t in study.traces)
 
 
 @dataclass(frozen=True)
 class Layer:
+    group: str
     name: str
     hint: str
-    draw: Callable[[Stage], Iterable[Mark]]
+    draw: Callable[[Stage], Iterable[Mark | Key]]
+    applies: Callable[[Study], bool] = in_space
+    still: bool = False
+    """Whether it depends on f alone, and so can be painted once with the contours."""
+    keys: Callable[[Stage], list[Key]] = lambda _: []
+    """The legend of a still layer; the others yield their keys with their marks."""
 
+
+PATH, SHAPE, STEP = "The paths", "The shape of f", "The current step"
 
 LAYERS = {
+    "start-map": Layer(
+        SHAPE,
+        "Start map",
+        "Colour each start by how slowly steepest descent converges from it",
+        fields.start_map,
+        _on_ellipses,
+        True,
+        fields.start_map_keys,
+    ),
+    "gradient": Layer(
+        SHAPE,
+        "Gradient field",
+        "∇f, which crosses the contours at right angles",
+        fields.gradient_field,
+        _in_plane,
+        True,
+        fields.gradient_keys,
+    ),
+    "eigenvectors": Layer(
+        SHAPE, "Eigenvector axes", "The axes of the level sets", fields.eigenvectors, still=True
+    ),
+    "equations": Layer(
+        SHAPE,
+        "Equations of Ax = b",
+        "One line or plane for each row; they cross at x*",
+        fields.equations,
+        still=True,
+        keys=fields.equation_keys,
+    ),
+    "orthogonal-pairs": Layer(
+        SHAPE,
+        "Orthogonal pairs",
+        "Pairs with uᵀv = 0: perpendicular here, skew when stretched",
+        fields.orthogonal_pairs,
+        _in_plane,
+        True,
+        fields.orthogonal_pair_keys,
+    ),
+    "conjugate-pairs": Layer(
+        SHAPE,
+        "Conjugate pairs",
+        "Pairs with uᵀAv = 0: skew here, perpendicular when stretched",
+        fields.conjugate_pairs,
+        _on_ellipses,
+        True,
+        fields.conjugate_pair_keys,
+    ),
+    "line-search": Layer(
+        STEP, "Line search", "The search line, touching the next level set", steps.line_search
+    ),
+    "subspace": Layer(
+        STEP,
+        "Expanding subspace",
+        "The line, then the plane, on which x_k is the lowest point",
+        subspaces.expanding_subspace,
+        _running("cd", "cg"),
+    ),
+    "vectors": Layer(
+        STEP, "Vectors r, e, d", "The residual, error and direction at this step", steps.vectors
+    ),
+    "gram-schmidt": Layer(
+        STEP,
+        "Gram–Schmidt",
+        "How each direction is made, by removing its parts along those before",
+        subspaces.gram_schmidt,
+        _running("cd", "cg", "od"),
+    ),
     "directions": Layer(
-        "Direction arrows", "The directions that were given, from x₀", directions.given_arrows
+        PATH,
+        "Direction arrows",
+        "The directions that were given, from x₀",
+        directions.given_arrows,
+        _running("cd", "od"),
     ),
     "right-angles": Layer(
-        "Right angles", "Mark the corners of a path that are right angles", paths.right_angles
+        PATH, "Right angles", "Mark the corners of a path that are right angles", paths.right_angles
     ),
-    "labels": Layer("Iterate labels", "Name the iterates x₁, x₂, …", paths.iterate_labels),
+    "labels": Layer(PATH, "Iterate labels", "Name the iterates x₁, x₂, …", paths.iterate_labels),
 }
+"""In the order of painting."""
+
+
+def shown_layers(study: Study) -> list[Layer]:
+    chosen = study.scene.view.layers
+    return [layer for key, layer in LAYERS.items() if key in chosen and layer.applies(study)]

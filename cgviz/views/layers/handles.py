@@ -9,11 +9,11 @@ import numpy as np
 from cgviz.model.arrays import Array, norm
 from cgviz.model.ellipses import circle
 from cgviz.model.errors import InputError
-from cgviz.model.spectrum import Shape
 from cgviz.scene.edits import with_axes, with_solution
 from cgviz.scene.scene import Scene
 from cgviz.views.contours import ring_spacing
 from cgviz.views.marks import Handle, Line, Mark, Pointer
+from cgviz.views.projection import Viewport
 from cgviz.views.stage import Stage
 from cgviz.views.theme import faded
 
@@ -28,12 +28,15 @@ def handles(stage: Stage) -> Iterator[Mark]:
     study, theme = stage.study, stage.theme
     hint = "Drag to move the start x₀; Shift snaps to the grid"
     yield Handle("x0", stage.at(study.x0), partial(place_start, stage), hint, theme.ink, size=17)
+    if stage.relief:
+        lifted = stage.lift(stage.at(study.x0))
+        yield Handle("x0-lifted", lifted, partial(place_start, stage), hint, "transparent")
     if study.solution is None:
         return
     hint = "Drag to move the solution x*, which sets b"
     move = partial(_move_solution, stage)
     yield Handle("solution", stage.at(study.solution), move, hint, faded(theme.ink, 0.3), size=19)
-    if stage.space.row == "plain" and study.problem.shape is Shape.BOWL:
+    if stage.space.row == "plain" and stage.space.bowl and isinstance(stage.projection, Viewport):
         yield from _axis_handles(stage, study.solution)
 
 

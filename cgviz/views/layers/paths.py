@@ -7,7 +7,8 @@ import numpy as np
 from cgviz.model.arrays import Array, norm, to_floats, unit
 from cgviz.model.outcome import Status
 from cgviz.model.spectrum import Shape
-from cgviz.views.marks import Arrows, Dots, Label, Line, Mark
+from cgviz.views.camera import Orbit
+from cgviz.views.marks import Arrows, Dots, Label, Line, Mark, broken
 from cgviz.views.stage import Actor, Stage
 from cgviz.views.text import Math
 from cgviz.views.theme import faded
@@ -26,17 +27,43 @@ def paths(stage: Stage) -> Iterator[Mark]:
         if actor.progress:
             walked = np.vstack([walked, stage.at(actor.run.position(k + actor.progress))])
         if stage.frame.interactive and k < len(path) - 1:
-            yield Line("preview", path[k:], faded(colour, 0.3))
-        if _is_covered(stage, actor):
-            yield Line("shared-step", walked[:2], colour, 5.0)
+            yield Line("preview", _draped(stage, path[k:]), faded(colour, 0.3))
+        if len(stage.actors) > 1 and _is_covered(stage, actor):
+            yield Line("shared-step", _draped(stage, walked[:2]), colour, 5.0)
         long = _long_steps(stage, walked, 7)
         dense = len(long) > _DECORATED
-        yield Line("path", walked, colour, 1.0 if dense else 2.0)
+        if isinstance(stage.projection, Orbit):
+            yield from _shadow(stage, walked, long[:0] if dense else long[:8], colour)
+        yield Line("path", _draped(stage, walked), colour, 1.0 if dense else 2.0)
         if not dense:
-            yield Arrows("steps", walked[long], walked[long + 1], colour, 0, 10, 3)
-            yield Dots("iterates", walked[long[long < k] + 1], colour, marker)
+            tails, tips = walked[long], stage.lift(walked[long + 1])
+            if stage.relief:
+                # A head follows the surface where the step ends, and not the chord.
+                tails = tips + 20 * (stage.lift(0.05 * tails + 0.95 * tips[:, :2]) - tips)
+            yield Arrows("steps", tails, tips, colour, 0, 10, 3)
+            yield Dots("iterates", tips[long < k], colour, marker)
         if k or actor.progress:
-            yield Dots("current", walked[-1:], colour, marker, 8)
+            yield Dots("current", stage.lift(walked[-1:]), colour, marker, 8)
+
+
+def _draped(stage: Stage, path: Array) -> Array:
+    """A path as it is drawn: on a surface, each step is an arc."""
+    if stage.relief is None or len(path) < 2:
+        return path
+    shares = np.linspace(0, 1, min(max(400 // len(path), 1), 16), endpoint=False)[:, None]
+    points = path[:-1, None] + shares * (path[1:] - path[:-1])[:, None]
+    return stage.lift(np.vstack([points.reshape(-1, 2), path[-1]]))
+
+
+def _shadow(stage: Stage, walked: Array, long: Array, colour: str) -> Iterator[Mark]:
+    """The path on the floor, with plumb lines, which tell the eye how deep each point is."""
+    assert isinstance(stage.projection, Orbit)
+    floor = stage.projection.centre[2] - stage.projection.reach[2]
+    shadow = np.insert(walked[:, :2], 2, floor, axis=1)
+    yield Line("shadow", shadow, faded(colour, 0.6 if stage.relief else 0.35), 1.4)
+    ends = sorted({0, *(long[:3] + 1).tolist(), len(walked) - 1})
+    drops = np.stack([stage.lift(walked[ends]), shadow[ends]], axis=1)
+    yield Line("plumb", broken(list(drops)), faded(stage.theme.muted, 0.55), 1, (2, 3))
 
 
 def _is_covered(stage: Stage, actor: Actor) -> bool:
@@ -63,12 +90,15 @@ def ends(stage: Stage) -> Iterator[Mark]:
     seconds = [actor.run.path[1] for actor in stage.actors if len(actor.run.path) > 1]
     if study.directions is not None and any(actor.run.us is not None for actor in stage.actors):
         seconds += list(study.x0 + study.directions)
+    if stage.relief:
+        yield Dots("start-shadow", start[None], stage.theme.muted, size=6)
+        start = stage.lift(start)
     yield Dots("start", start[None], ink, size=8)
-    away = stage.at(np.array(seconds)) if seconds else None
+    away = stage.lift(stage.at(np.array(seconds))) if seconds else None
     yield Label("start", start, _iterate_name(stage, 0), ink, away, essential=True)
     if study.solution is None:
         return
-    solution = stage.at(study.solution)
+    solution = stage.lift(stage.at(study.solution))
     name = f"${stage.space.letter}$*"
     first = stage.actors[0]
     if len(stage.actors) == 1 and _has_landed(stage, first):
@@ -80,7 +110,7 @@ def ends(stage: Stage) -> Iterator[Mark]:
     approaches = [
         a.run.path[min(a.run.iterations - 1, 2)] for a in stage.actors if a.run.iterations
     ]
-    away = stage.at(np.array(approaches)) if approaches else None
+    away = stage.lift(stage.at(np.array(approaches))) if approaches else None
     yield Dots("solution", solution[None], ink, "star", 14)
     yield Label("solution", solution, Math(name), ink, away, essential=True)
 
@@ -100,6 +130,7 @@ def iterate_labels(stage: Stage) -> Iterator[Mark]:
     for actor in stage.actors:
         path = stage.at(actor.run.path[: actor.k + 2])
         arrivals = _long_steps(stage, path[: actor.k + 1], 14)[: 6 if len(stage.actors) == 1 else 3]
+        path = stage.lift(path[: int(arrivals.max(initial=0)) + 3])
         for k in (arrivals + 1).tolist():
             name = _iterate_name(stage, k)
             yield Label("iterate", path[k], name, actor.style.colour, path[k - 1 : k + 2])
@@ -122,7 +153,7 @@ def right_angles(stage: Stage) -> Iterator[Mark]:
             yield corner_mark(stage, path[long[i + 1]], -headings[i], headings[i + 1])
 
 
-def corner_mark(stage: Stage, corner: Array, one: Array, other: Array) -> Line:
-    side = _CORNER * stage.pixel
+def corner_mark(stage: Stage, corner: Array, one: Array, other: Array, size: int = _CORNER) -> Line:
+    side = size * stage.pixel
     one, other = one * (side / norm(one)), other * (side / norm(other))
     return Line("right-angle", corner + np.array([one, one + other, other]), stage.theme.ink)

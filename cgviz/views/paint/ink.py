@@ -1,7 +1,7 @@
 """A QPainter with the few strokes that panels need."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -51,7 +51,7 @@ class Ink:
     ) -> None:
         parts = visible_parts(pixels, box)
         passes, stroke = 1, pen(colour, width, dash)
-        if self.ratio and not dash and sum(map(len, parts)) > _MANY_POINTS:
+        if self.ratio and not dash and (width < 1 or sum(map(len, parts)) > _MANY_POINTS):
             # Wide antialiased pens are slow; hairlines side by side look the same.
             passes, stroke = max(1, round(width * self.ratio)), pen(colour, 0)
         self.painter.setPen(stroke)
@@ -83,6 +83,16 @@ class Ink:
             painter.setPen(pen(outline, 0 if self.ratio else 0.7))
             for ring in rings:
                 painter.drawPolygon(ring)
+
+    def facets(self, pixels: Array, fills: Sequence[str], seamless: bool) -> None:
+        painter = self.painter
+        painter.setPen(Qt.PenStyle.NoPen)
+        pixels = np.nan_to_num(np.clip(pixels, -4 * FAR, 4 * FAR))
+        for corners, fill in zip(pixels.tolist(), fills, strict=True):
+            if seamless:
+                painter.setPen(pen(fill, 0 if self.ratio else 0.6))
+            painter.setBrush(brush(fill))
+            painter.drawConvexPolygon([QPointF(x, y) for x, y in corners])
 
     def arrow_head(self, x: float, y: float, dx: float, dy: float, colour: str) -> None:
         """A head with its tip at (x, y), as long as (dx, dy) and pointing that way."""

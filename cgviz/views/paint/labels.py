@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from itertools import pairwise
 
 from cgviz.views.marks import Label
-from cgviz.views.paint.lettering import LABEL, lettering
+from cgviz.views.paint.lettering import lettering
 from cgviz.views.projection import Box, Projection
+from cgviz.views.text import LABEL
 
 _TURNS = tuple(math.radians(turn) for turn in (0, 40, -40, 80, -80, 125, -125, 180))
 _CLEARANCE = 7

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 from cgviz.views.paint.ink import Ink, pen
-from cgviz.views.paint.lettering import SMALL, TICK, elided, lettering
+from cgviz.views.paint.lettering import elided, lettering
 from cgviz.views.panel import Key
 from cgviz.views.projection import Box
+from cgviz.views.text import SMALL, TICK
 from cgviz.views.theme import faded
 
 _SAMPLE = 28
@@ -15,7 +16,9 @@ ROW_HEIGHT = 22
 def paint_key(ink: Ink, x: float, y: float, key: Key, size: int, width: float) -> None:
     if key.line:
         ink.rule(x, y, x + _SAMPLE - 6, y, pen(key.colour, 1.8, key.dash))
-    if key.marker:
+    if key.marker == "swatch":
+        ink.fill(Box(x, y - 4, _SAMPLE - 6, 9), key.colour, ink.theme.rule)
+    elif key.marker:
         marker_size = 13 if key.marker == "star" else 7
         ink.marker(x + _SAMPLE / 2 - 3, y, key.marker, marker_size, key.colour)
     ink.text(x + _SAMPLE, y, elided(key.text, size, False, width - _SAMPLE), size, ink.theme.ink)
@@ -26,7 +29,7 @@ def corner_layout(keys: Sequence[Key], plot: Box) -> tuple[Box, int, float]:
     rows = min(len(keys), max(1, int(plot.height - 16) // 15))
     columns = -(-len(keys) // rows)
     widest = max(lettering(key.text, TICK).width for key in keys)
-    width = min(widest + _SAMPLE + 6, (plot.width * 0.7) / columns)
+    width = min(widest + _SAMPLE + 6, (plot.width * 0.9) / columns)
     box = Box(plot.right - width * columns - 10, plot.top + 4, width * columns + 6, 15 * rows + 6)
     return box, rows, width
 

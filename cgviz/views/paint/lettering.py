@@ -8,8 +8,6 @@ from PySide6.QtGui import QColor, QFont, QFontMetricsF, QGuiApplication, QPainte
 
 from cgviz.views.text import Math, pieces
 
-TICK, SMALL, LABEL, TITLE, HEADING = 11, 12, 14, 13, 19
-
 
 class Lettering(NamedTuple):
     parts: tuple[tuple[float, float, QFont, str], ...]

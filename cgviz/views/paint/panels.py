@@ -11,10 +11,11 @@ from PySide6.QtGui import QPainter, QPixmap
 from cgviz.views.marks import Label
 from cgviz.views.paint.ink import Ink, bitmap, pen
 from cgviz.views.paint.legend import corner_layout, paint_boxed
-from cgviz.views.paint.lettering import SMALL, TICK, TITLE, elided, lettering, wrapped
+from cgviz.views.paint.lettering import elided, lettering, wrapped
 from cgviz.views.paint.strokes import paint_marks
 from cgviz.views.panel import TITLE_HEIGHT, Backdrop, Drawing
 from cgviz.views.projection import Box
+from cgviz.views.text import SMALL, TICK, TITLE
 from cgviz.views.theme import faded
 
 
@@ -138,7 +139,7 @@ def _paint_title(ink: Ink, drawing: Drawing, plot: Box) -> None:
 def _paint_notice(ink: Ink, drawing: Drawing) -> None:
     plot, centred = drawing.projection.box, not drawing.marks
     size = SMALL if centred else TICK
-    lines = wrapped(drawing.notice, size, min(plot.width - 16, 560))
+    lines = wrapped(drawing.notice, size, plot.width - 16)
     spacing = size + 4
     height = spacing * len(lines) + 6
     top = plot.top + (plot.height - height) / 2 if centred else plot.bottom - height

@@ -5,12 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cgviz.views.marks import Area, Arrows, Dots, Handle, Label, Line, Mark
+from cgviz.views.marks import Area, Arrows, Caption, Dots, Facets, Handle, Label, Line, Mark, Shell
 from cgviz.views.paint.ink import Ink, pen
 from cgviz.views.paint.labels import place_labels
-from cgviz.views.paint.lettering import LABEL
+from cgviz.views.paint.lettering import lettering
 from cgviz.views.paint.polylines import FAR
+from cgviz.views.paint.shells import paint_shell
 from cgviz.views.projection import Box, Projection
+from cgviz.views.text import LABEL
 from cgviz.views.theme import faded
 
 
@@ -31,12 +33,18 @@ def paint_marks(
             ink.line(pixels, projection.box, mark.colour, mark.width, mark.dash)
         elif isinstance(mark, Arrows):
             _arrows(ink, mark, projection)
+        elif isinstance(mark, Facets):
+            ink.facets(projection.to_pixels(mark.corners), mark.fills, mark.seamless)
+        elif isinstance(mark, Shell):
+            paint_shell(ink, mark, projection)
     for mark in marks:
         if isinstance(mark, Handle):
             _handle(ink, mark, projection, mark.role == lit)
     for mark in marks:
         if isinstance(mark, Dots):
             taken += _dots(ink, mark, projection)
+        elif isinstance(mark, Caption):
+            _caption(ink, mark, projection)
     labels = [mark for mark in marks if isinstance(mark, Label)]
     for label, box in place_labels(labels, projection, taken):
         ink.text(box.left, box.top - 3, label.text, LABEL, label.colour, (0, 0))
@@ -83,3 +91,13 @@ def _handle(ink: Ink, handle: Handle, projection: Projection, lit: bool) -> None
         ink.marker(x, y, "circle", handle.size + 12, faded(ink.theme.accent, 0.3))
     colour = ink.theme.accent if lit else handle.colour
     ink.marker(x, y, handle.marker, handle.size, colour, hollow=True)
+
+
+def _caption(ink: Ink, caption: Caption, projection: Projection) -> None:
+    x, y = projection.to_pixels(caption.point).tolist()
+    (across, down), letters = caption.side, lettering(caption.text, caption.size)
+    left = x + across * caption.gap + (across - 1) * letters.width / 2
+    top = y + down * caption.gap + (down - 1) * letters.height / 2
+    box = projection.box
+    if box.holds(left, top + 2) and box.holds(left + letters.width, top + letters.height - 3):
+        ink.text(left, top, caption.text, caption.size, caption.colour, (0, 0))

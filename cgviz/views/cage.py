@@ -1,0 +1,71 @@
+"""The floor grid and the three labelled axes of a 3D panel."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from cgviz.model.arrays import Array, norm, unit
+from cgviz.model.ellipses import corners
+from cgviz.views.camera import Orbit
+from cgviz.views.marks import Caption, Line, Mark, broken
+from cgviz.views.stage import Stage
+from cgviz.views.text import SMALL, TICK, Math
+from cgviz.views.theme import faded
+from cgviz.views.ticks import Axis, linear_axis, round_step
+
+
+def cage(stage: Stage, orbit: Orbit) -> Iterator[Mark]:
+    theme = stage.theme
+    low, high = orbit.centre - orbit.reach, orbit.centre + orbit.reach
+    floor = np.insert(corners(low[:2], high[:2]), 2, low[2], axis=1)
+    yield Line("floor-edge", floor[[0, 1, 2, 3, 0]], theme.rule)
+    near = np.where(orbit.toward > 0, high, low)
+    for i in range(2):
+        start, end = np.array([near, near])
+        start[[i, 2]], end[[i, 2]] = low[[i, 2]], (high[i], low[2])
+        outward = np.eye(3)[1 - i] * math.copysign(1, orbit.toward[1 - i])
+        axis = _axis(orbit, stage.space.axis_name(i), start, end, low[i], high[i])
+        across = -2 * orbit.reach * outward
+        points = [start + share * (end - start) for share, _ in axis.ticks]
+        if points:
+            lines = broken([np.array([point, point + across]) for point in points])
+            yield Line("grid", lines, faded(theme.ink, 0.08), 0.8)
+        yield from _labels(stage, orbit, axis, start, end, unit(outward @ orbit.screen))
+    yield from _upright(stage, orbit, floor[np.argmin(orbit.to_pixels(floor)[:, 0])], high[2])
+
+
+def _upright(stage: Stage, orbit: Orbit, foot: Array, top: float) -> Iterator[Mark]:
+    start, end, relief = foot.copy(), np.append(foot[:2], top), stage.relief
+    name, low, high = stage.space.axis_name(2), foot[2], top
+    if relief:
+        start[2] = relief.level(0.0)
+        name, low, high = Math("$f$"), relief.least, relief.least + relief.rise
+    axis = _axis(orbit, name, start, end, low, high)
+    yield Line("upright", np.array([foot, end]), stage.theme.rule)
+    ticks = tuple(tick for tick in axis.ticks if tick[0] < 0.97)
+    if norm((end - start) @ orbit.screen) > 30:
+        yield from _labels(stage, orbit, Axis("", ticks), start, end, np.array([-1.0, 0]))
+        yield Caption("axis-name", end, axis.name, stage.theme.muted, SMALL, (1, 0), 2)
+
+
+def _axis(orbit: Orbit, name: str, start: Array, end: Array, low: float, high: float) -> Axis:
+    across, down = np.abs((end - start) @ orbit.screen)
+    room = max(across / 34, down / 20)
+    if room < 1 or not 0 < high - low < math.inf:
+        return Axis(name)
+    return linear_axis(name, low, high, round_step((high - low) / min(room, 12)))
+
+
+def _labels(
+    stage: Stage, orbit: Orbit, axis: Axis, start: Array, end: Array, outward: Array
+) -> Iterator[Mark]:
+    side, colour = (outward[0], outward[1]), stage.theme.muted
+    for share, text in axis.ticks:
+        yield Caption("tick", start + share * (end - start), text, colour, TICK, side, 3)
+    if axis.name:
+        # Towards the far end, which has room beside it where the near end may be cut off.
+        ends = sorted((start, end), key=lambda point: point @ orbit.toward)
+        yield Caption(
+            "axis-name", 0.75 * ends[0] + 0.25 * ends[1], axis.name, colour, SMALL, side, 20
+        )

@@ -1,0 +1,56 @@
+"""An orthographic camera. It needs no OpenGL, so 3D runs everywhere and exports as vectors."""
+
+import math
+
+import numpy as np
+
+from cgviz.model.arrays import Array
+from cgviz.scene.view import Camera
+from cgviz.views.projection import Box
+
+_LOWEST_OVER_FLOOR = 4.0
+
+
+class Orbit:
+    """Looks at the box `centre` ± `reach`.
+
+    With `over_floor`, a point of two coordinates lies on the floor, at height zero.
+    """
+
+    def __init__(
+        self, centre: Array, reach: Array, camera: Camera, box: Box, *, over_floor: bool
+    ) -> None:
+        self.box, self.centre, self.reach, self.over_floor = box, centre, reach, over_floor
+        elevation = max(camera.elevation, _LOWEST_OVER_FLOOR) if over_floor else camera.elevation
+        a, e = math.radians(camera.azimuth), math.radians(elevation)
+        right = np.array([math.cos(a), math.sin(a), 0])
+        self.toward = np.array([right[1] * math.cos(e), -right[0] * math.cos(e), math.sin(e)])
+        up = np.array([-right[1] * math.sin(e), right[0] * math.sin(e), math.cos(e)])
+        # The same for every angle, so that the picture does not breathe as it turns.
+        across, tilt = math.hypot(*reach[:2]), math.radians(Camera().elevation)
+        upright = reach[2] * math.cos(tilt) + (0.92 if over_floor else 0.62) * across * math.sin(
+            tilt
+        )
+        fit = min(max(box.width - 56, 20) / across, max(box.height - 14, 20) / upright) / 2
+        self.scale = fit * camera.zoom
+        self.screen = np.column_stack([right, -up]) * self.scale
+        self._middle = box.centre + np.array(camera.shift) * box.height + (8, -4)
+
+    def to_pixels(self, points: Array) -> Array:
+        if points.shape[-1] == 2:
+            floor = self._middle - self.centre[2] * self.screen[2]
+            return (points - self.centre[:2]) @ self.screen[:2] + floor
+        return (points - self.centre) @ self.screen + self._middle
+
+    def from_pixels(self, pixel: Array, near: Array | None = None) -> Array:
+        """On the level of `near` over a floor; otherwise at the depth of `near`."""
+        if near is None:
+            near = self.centre[:2] if self.over_floor else self.centre
+        offset = pixel - self.to_pixels(near)
+        if self.over_floor:
+            return near[:2] + np.linalg.solve(self.screen[:2].T / self.scale, offset) / self.scale
+        return near + (self.screen / self.scale) @ offset / self.scale
+
+    def bounds(self, margin: float = 0) -> tuple[Array, Array]:
+        n = 2 if self.over_floor else 3
+        return (self.centre - self.reach)[:n], (self.centre + self.reach)[:n]

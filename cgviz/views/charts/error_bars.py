@@ -1,0 +1,50 @@
+"""The error, split along conjugate directions or along eigenvectors."""
+
+from typing import Any
+
+import numpy as np
+
+from cgviz.model.arrays import to_floats, unit
+from cgviz.model.conjugacy import conjugate_basis
+from cgviz.model.spectrum import Shape
+from cgviz.views.charts.chart import Plot
+from cgviz.views.marks import Line, bars
+from cgviz.views.panel import Choices, Frame
+from cgviz.views.projection import Scale
+from cgviz.views.stage import selected_actor
+from cgviz.views.text import Math
+from cgviz.views.theme import faded
+
+SIZE_LIMIT = 100
+
+
+def error_bars(frame: Frame) -> Plot:
+    study, (run, style, k, progress) = frame.study, selected_actor(frame)
+    problem, basis = study.problem, study.scene.view.error_basis
+    options: dict[Any, str] = {"directions": Math("$d_{i}$"), "eigenvectors": Math("$v_{i}$")}
+    plot = Plot(
+        "Parts of the error", badge=style, choices=Choices("view.error_basis", basis, options)
+    )
+    if study.solution is None or problem.spectrum is None:
+        plot.notice = "There is no x* to measure the error from."
+        return plot
+    if basis == "eigenvectors":
+        rows, letter, first = problem.spectrum.vectors.T, "v", 1
+    elif problem.shape is Shape.BOWL:
+        rows, letter, first = unit(conjugate_basis(problem.dense, to_floats(run.ds))), "d", 0
+    else:
+        plot.notice = f"A is {problem.shape}, so it has no conjugate basis."
+        return plot
+    errors = np.array([study.x0, run.position(k + progress)]) - study.solution
+    initial, current = np.linalg.lstsq(rows.T, errors.T)[0].T
+    places = np.arange(len(rows)) + first
+    plot.x, plot.whole = Scale(first - 0.6, places[-1] + 0.6), True
+    plot.x_name = Math("eigenvector $i$" if first else "conjugate direction $i$")
+    plot.y_name = Math(f"$e_{{{k}}}$ along ${letter}_{{i}}$")
+    plot.y = Scale.around(np.concatenate([initial, current, [0]]), 0.1)
+    plot.marks = [
+        bars("initial", places, initial, faded(style.colour, 0.2)),
+        bars("current", places, current, style.colour),
+        Line("zero", np.array([[plot.x.low, 0], [plot.x.high, 0]]), frame.theme.muted),
+    ]
+    return plot

@@ -1,0 +1,55 @@
+"""f along the search line of the current step."""
+
+import numpy as np
+
+from cgviz.model.arrays import to_float, to_floats
+from cgviz.model.conjugacy import line_minimum
+from cgviz.views.charts.chart import Plot
+from cgviz.views.marks import Dots, Label, Line
+from cgviz.views.panel import Frame
+from cgviz.views.projection import Scale
+from cgviz.views.stage import selected_actor
+from cgviz.views.text import Math, short
+
+
+def line_search(frame: Frame) -> Plot:
+    actor, problem, theme = selected_actor(frame), frame.study.problem, frame.theme
+    run, k = actor.run, actor.step
+    plot = Plot("Line search", badge=actor.style, status=[f"step {k:,}"])
+    if k >= len(run.ds):
+        plot.notice = "This run takes no step." if k == 0 else "This step's vectors were not kept."
+        return plot
+    r, d, taken = to_floats(run.rs[k]), to_floats(run.ds[k]), to_float(run.alphas[k])
+    best = line_minimum(problem.A, r, d)
+    slope, curvature = -float(d @ r), float(d @ (problem.A @ d))
+    spread = max(abs(taken), abs(best or 0) * 2) or 1
+    alphas = np.sign(taken or 1) * spread * np.linspace(-0.12, 1.12, 80)
+
+    def graph(alpha: object) -> np.ndarray:
+        values = np.atleast_1d(np.asarray(alpha, float))
+        return np.column_stack([values, values * (slope + values * curvature / 2)])
+
+    curve = graph(alphas)
+    plot.x_name, plot.x = Math("$α$"), Scale.around(alphas, 0)
+    plot.y_name, plot.y = Math("$φ(α) − φ(0)$"), Scale.around(curve[:, 1], 0.25)
+    share = 1 if frame.playhead > k + 1 else max(frame.playhead - k, 0)
+    plot.marks = [
+        Line("phi", curve, theme.muted, 1.5),
+        Line("walked", graph(np.linspace(0, share * taken, 40)), actor.style.colour, 2.4),
+        Dots("start", graph(0), theme.ink),
+        Dots("current", graph(share * taken), *actor.style, size=9),
+    ]
+    if best is not None:
+        lowest = graph(best)
+        exact = abs(taken - best) <= 1e-2 * abs(best)
+        name = f"$α_{{{k}}}$ = {short(run.alphas[k])}" if exact else f"lowest at {short(best)}"
+        plot.marks += [
+            Dots("lowest", lowest, theme.ink, size=12, hollow=True),
+            Label("lowest", lowest[0], Math(name), theme.ink, curve[[0, -1]], essential=True),
+        ]
+        if not exact:
+            name = f"$α_{{{k}}}$ = {short(run.alphas[k])}"
+            plot.marks.append(
+                Label("taken", graph(taken)[0], Math(name), actor.style.colour, None, True)
+            )
+    return plot

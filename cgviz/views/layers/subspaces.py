@@ -1,0 +1,88 @@
+"""Layers about the directions so far: how they are made, and the space that they span."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from cgviz.model.arrays import largest, norm, to_floats, unit
+from cgviz.model.conjugacy import constructions
+from cgviz.model.ellipses import corners
+from cgviz.views.layers.paths import corner_mark
+from cgviz.views.layers.steps import fitting_factor, named_arrow
+from cgviz.views.marks import Area, Arrows, Line, Mark
+from cgviz.views.panel import Key
+from cgviz.views.solids import level_set
+from cgviz.views.stage import Stage
+from cgviz.views.text import Math
+from cgviz.views.theme import faded
+
+
+def gram_schmidt(stage: Stage) -> Iterator[Mark | Key]:
+    """At x_k: while step k − 1 plays, u_k loses its parts along the earlier d, and d_k remains."""
+    study, run, theme = stage.study, stage.lead.run, stage.theme
+    n, euclidean = study.problem.n, study.scene.view.inner_product == "euclidean"
+    given = run.rs[: min(n, run.iterations)] if run.method == "cg" else run.us
+    if given is None:
+        return
+    if run.us is not None and study.directions is not None:
+        given = study.directions
+    made = constructions(to_floats(given), np.eye(n) if euclidean else study.problem.dense)
+    if not made:
+        return
+    playhead = min(stage.frame.playhead, len(made) - 1)
+    k = math.ceil(playhead)
+    u, removed, d = made[k]
+    origin = stage.at(run.position(k))
+    factor = fitting_factor(stage, origin, np.array([u, d]))
+    for i, earlier in enumerate(made[:k]):
+        heading = unit(stage.space.vector(earlier.d))
+        yield Line(
+            "earlier", stage.line_through(origin, heading), faded(theme.muted, 0.6), 1, (2, 3)
+        )
+        yield from named_arrow(
+            "earlier", origin, 40 * stage.pixel * heading, f"$d_{{{i}}}$", theme.muted
+        )
+    shares = np.clip((playhead - (k - 1)) * k - np.arange(k), 0, 1)[:, None]
+    chain = np.cumsum(np.vstack([u, -shares * removed]), axis=0)
+    points = origin + stage.space.vector(factor * chain)
+    source = f"$r_{{{k}}}$" if run.method == "cg" else f"$u_{{{k}}}$"
+    unchanged = norm(u - d) <= 1e-9 * norm(u)
+    if not unchanged:
+        yield from named_arrow("source", origin, points[0] - origin, source, theme.series[4])
+        yield Arrows("removed", points[:-1], points[1:], theme.series[3], 1.7)
+    name = f"$d_{{{k}}}$" + unchanged * f" = {source}" if playhead == k else ""
+    yield from named_arrow("result", origin, points[-1] - origin, name, theme.series[6])
+    for earlier in made[:k] if playhead == k else ():
+        one, other = unit(stage.space.vector(np.array([earlier.d, d])))
+        if abs(one @ other) < 1e-9:
+            yield corner_mark(stage, origin, one, other)._replace(role="result-angle")
+    if k and stage.space.row == "plain":
+        product = "$uᵀv$" if euclidean else "$uᵀAv$"
+        text = f"nothing to remove under {product}" if unchanged else f"removed, under {product}"
+        yield Key(Math(text), theme.series[3], line=not unchanged)
+
+
+def expanding_subspace(stage: Stage) -> Iterator[Mark]:
+    """x₀ + span{d₀ … d_{k−1}}, and the level set that it touches at x_k."""
+    study, (run, style, *_) = stage.study, stage.lead
+    conjugate = run.method == "cg" or (run.method == "cd" and study.scene.directions.conjugate)
+    k = min(max(math.ceil(stage.frame.playhead), 1), study.problem.n - 1, run.iterations)
+    if not conjugate or k == 0:
+        return
+    path, headings = stage.at(run.path[: k + 1]), stage.space.vector(to_floats(run.ds[:k]))
+    yield Line("span-line", stage.line_through(path[0], headings[0]), style.colour, 1.1, (6, 4))
+    if k == 2:
+        frame = np.linalg.qr(unit(headings).T)[0].T
+        flat = (path - path[0]) @ frame.T
+        margin = 0.3 * largest(flat) + 12 * stage.pixel
+        patch = path[0] + corners(flat.min(axis=0) - margin, flat.max(axis=0) + margin) @ frame
+        yield Area("span-plane", patch, faded(style.colour, 0.16), style.colour)
+    yield from level_set(stage, path[k], "touched", style.colour)
+    if run.method == "cg":
+        A = study.problem.dense / study.problem.magnitude
+        vector = unit(to_floats(run.rs[0]))
+        for name in ("$r_{0}$", "$Ar_{0}$")[:k]:
+            arrow = 60 * stage.pixel * unit(stage.space.vector(vector))
+            yield from named_arrow("krylov", path[0], arrow, name, stage.theme.series[6])
+            vector = A @ vector

@@ -1,0 +1,74 @@
+"""The panel for n = 1, where f is a parabola."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from cgviz.model.arrays import Array, to_fraction
+from cgviz.scene.edits import rounded
+from cgviz.scene.scene import Scene
+from cgviz.views.marks import Area, Arrows, Dots, Handle, Label, Line, Mark, Pointer
+from cgviz.views.panel import TITLE_HEIGHT, Backdrop, Drawing, Frame
+from cgviz.views.projection import Box, ChartProjection, Scale
+from cgviz.views.space_panel import SpacePanel
+from cgviz.views.stage import actors_of, space_of
+from cgviz.views.text import Math
+from cgviz.views.ticks import chart_axis, round_step
+
+
+@dataclass(frozen=True)
+class ParabolaPanel(SpacePanel):
+    def draw(self, frame: Frame, box: Box) -> Drawing:
+        study, theme, space = frame.study, frame.theme, space_of(frame, "plain")
+        (centre,), (reach,) = space.window.centre, space.window.reach
+
+        def graph(x: Array) -> Array:
+            return np.column_stack([x, study.problem.value(x)])
+
+        curve = graph(np.linspace(centre - 1.3 * reach, centre + 1.3 * reach, 90)[:, None])
+        x, y = Scale(curve[0, 0], curve[-1, 0]), Scale.around(curve[:, 1], 0.15)
+        area = box.inset(60, TITLE_HEIGHT, 6, 34)
+        under = np.vstack([curve, [(x.high, y.low), (x.low, y.low)]])
+        axes = (
+            chart_axis(Math("$x$"), x, area.width, 48),
+            chart_axis(Math("$f$"), y, area.height, 36),
+        )
+        ground: list[Mark] = [
+            Area("band", under, theme.band(0.5)),
+            Line("graph", curve, theme.muted, 1.5),
+        ]
+        key = study.problem, space.window
+        drawing = Drawing("", ChartProjection(x, y, area), key, partial(Backdrop, ground, axes))
+        self.caption(drawing, frame, space)
+        for run, style, k, progress in actors_of(frame, self.traces):
+            points = graph(np.vstack([run.path[: k + 1], run.position(k + progress)]))
+            drawing.marks += [
+                Line("path", points, style.colour, 2.0),
+                Arrows("steps", points[:-1][:40], points[1:][:40], style.colour, 0, 10, 3),
+                Dots("iterates", points[1:], *style),
+            ]
+        start = graph(study.x0[None])
+        drawing.marks += [
+            Dots("start", start, theme.ink, size=8),
+            Label("start", start[0], Math("$x_{0}$"), theme.ink, curve[[0, -1]], essential=True),
+        ]
+        if study.solution is not None:
+            end = graph(study.solution[None])
+            drawing.marks += [
+                Dots("solution", end, theme.ink, "star", 14),
+                Label("solution", end[0], Math("$x$*"), theme.ink, curve[[0, -1]], essential=True),
+            ]
+        if frame.interactive:
+            drawing.place_start = move = partial(_place, study.scene, 2.6 * reach / area.width)
+            hint = "Drag to move the start x₀"
+            drawing.marks.append(Handle("x0", start[0], move, hint, theme.ink, size=17))
+        return drawing
+
+
+def _place(scene: Scene, pixel: float, pointer: Pointer) -> Scene:
+    if not pointer.snap:
+        return scene.set("x0", rounded(pointer.point[:1], pixel))
+    step = round_step(48 * pixel)
+    return scene.set("x0", (math.floor(pointer.point[0] / step + 0.5) * to_fraction(step),))

@@ -1,0 +1,52 @@
+"""Height as a picture of f: the graph of a function of two variables."""
+
+import math
+
+import numpy as np
+
+from cgviz.model.arrays import Array, largest
+from cgviz.views.space import Space
+
+_CLEARANCE = 0.2
+"""The share of the height that is left empty between the floor and the surface."""
+
+
+class Relief:
+    """f from `least` to `least + rise` is drawn from just above the floor to `height`."""
+
+    def __init__(self, space: Space) -> None:
+        self._space = space
+        centre, reach = np.array(space.window.centre), np.array(space.window.reach)
+        self.height = 1.25 * math.hypot(*reach) / math.sqrt(2)
+        self.rim = 0.0
+        """For a bowl, the A-norm of the error at its rim."""
+        if space.bowl:
+            self._anchor = space.original(space.bowl.centre)
+            self.rim = float((reach / space.bowl.extents).min())
+            self._low, self.rise = 0.0, self.rim * (self.rim / 2)
+        else:
+            self._anchor = space.original(centre)
+            rises = self._rises(self.grid(25).reshape(-1, 2))
+            rises = rises[np.isfinite(rises)] if np.isfinite(rises).any() else np.zeros(1)
+            self._low, self.rise = float(rises.min()), largest(rises - rises.min()) or 1.0
+        self.least = float(space.study.problem.value(self._anchor)) + self._low
+
+    def grid(self, count: int) -> Array:
+        window = self._space.window
+        lines = [
+            c + r * np.linspace(-1, 1, count)
+            for c, r in zip(window.centre, window.reach, strict=True)
+        ]
+        return np.stack(np.meshgrid(*lines), axis=-1)
+
+    def _rises(self, y: Array) -> Array:
+        return self._space.study.problem.rise(self._anchor, self._space.original(y))
+
+    def level(self, share: Array | float) -> Array | float:
+        """The height at which f is this share of the way from its least to its greatest."""
+        return self.height * (_CLEARANCE + (1 - _CLEARANCE) * share)
+
+    def lift(self, y: Array) -> Array:
+        flat = y.reshape(-1, 2)
+        heights = self.level((self._rises(flat) - self._low) / self.rise)
+        return np.column_stack([flat, heights]).reshape(*y.shape[:-1], 3)

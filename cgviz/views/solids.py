@@ -1,0 +1,113 @@
+"""The 3D backdrops: the surface of f over a floor, or nested level ellipsoids."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from cgviz.model.arrays import Array, norm, unit
+from cgviz.model.ellipses import circle, corners
+from cgviz.views.camera import Orbit
+from cgviz.views.contours import contour_marks, ring_spacing
+from cgviz.views.marks import Area, Facets, Line, Mark, Shell, broken
+from cgviz.views.relief import Relief
+from cgviz.views.stage import Stage
+from cgviz.views.theme import blend, faded
+
+_RING = circle(np.linspace(0, math.tau, 73))
+
+
+def surface(stage: Stage, orbit: Orbit, relief: Relief) -> Iterator[Mark]:
+    theme, bowl = stage.theme, stage.space.bowl
+    floor = contour_marks(stage)
+    outlines = [mark for mark in floor if isinstance(mark, Area) and mark.role == "contour"]
+    yield Area("floor", corners(*orbit.bounds()), theme.high)
+    yield from (area._replace(fill=blend(area.fill, theme.high, 0.5)) for area in outlines)
+    if bowl:
+        radii = relief.rim * np.linspace(0, 1, 13)
+        spokes = circle(np.linspace(0, math.tau, 49)) @ bowl.axes.T
+        mesh = bowl.centre + radii[:, None, None] * spokes
+        step = ring_spacing(stage)[-1]
+        levels = [*np.arange(1, min(relief.rim / step, 40)) * step, relief.rim]
+        rings = [bowl.centre + radius * _RING @ bowl.axes.T for radius in levels]
+    else:
+        mesh = relief.grid(27)
+        rings = [area.points for area in outlines]
+    yield _facets(stage, orbit, relief.lift(mesh), relief.height)
+    colour = blend(theme.contour, theme.muted, 0.45)
+    for ring in rings:
+        yield Line("ring", relief.lift(ring if bowl else _off_the_edge(ring, orbit)), colour, 0.8)
+    if not bowl:
+        edge = np.concatenate([mesh[0], mesh[:, -1], mesh[-1, ::-1], mesh[::-1, 0]])
+        yield Line("edge", relief.lift(edge), colour)
+
+
+def _off_the_edge(ring: Array, orbit: Orbit) -> Array:
+    """A band's outline without the parts that only follow the floor's edge."""
+    on_edge = (np.abs(ring - orbit.centre[:2]) >= orbit.reach[:2] * (1 - 1e-9)).any(axis=1)
+    along = on_edge & np.roll(on_edge, 1) & np.roll(on_edge, -1)
+    return np.where(along[:, None], np.nan, ring)
+
+
+def _facets(stage: Stage, orbit: Orbit, mesh: Array, height: float) -> Facets:
+    """Translucent quadrilaterals, lit from the upper left and sorted from back to front."""
+    quads = np.stack([mesh[:-1, :-1], mesh[:-1, 1:], mesh[1:, 1:], mesh[1:, :-1]], 2)
+    quads = quads.reshape(-1, 4, 3)
+    quads = quads[np.isfinite(quads).all(axis=(1, 2))]
+    quads = quads[np.argsort((quads.mean(axis=1) - orbit.centre) @ orbit.toward)]
+    normals = unit(np.cross(unit(quads[:, 2] - quads[:, 0]), unit(quads[:, 3] - quads[:, 1])))
+    normals *= np.sign(normals @ orbit.toward)[:, None]
+    lamp = unit(orbit.toward + orbit.screen @ (-0.6, -0.7) / orbit.scale)
+    light = np.clip(0.15 + 0.6 * normals @ lamp + 0.25 * quads[:, :, 2].mean(axis=1) / height, 0, 1)
+    theme = stage.theme
+    fills = [
+        faded(blend(theme.shade, theme.shine, share), 0.6) for share in light.round(2).tolist()
+    ]
+    return Facets("surface", quads, fills)
+
+
+def ellipsoids(stage: Stage, orbit: Orbit) -> Iterator[Mark]:
+    """The level set through x₀, and those at two thirds and one third of its size."""
+    bowl, theme = stage.space.bowl, stage.theme
+    if bowl is None:
+        yield from _slices(stage, orbit)
+        return
+    radius = bowl.radius(stage.at(stage.study.x0)) or float((orbit.reach / bowl.extents).min())
+    for share in (1, 2 / 3, 1 / 3):
+        yield Shell("level", bowl.centre, bowl.axes * radius * share, theme.shade, 0.3)
+    # Three sections of the outermost, faint where they pass behind it.
+    facing = bowl.root @ orbit.toward
+    colour = blend(theme.contour, theme.muted, 0.3)
+    loops = broken([np.insert(_RING, i, 0, axis=1) @ bowl.principal.T for i in range(3)])
+    points, side = bowl.centre + radius * loops @ bowl.axes.T, (loops @ unit(facing))[:, None]
+    yield Line("section", np.where(side <= 0.05, points, np.nan), faded(colour, 0.3), 0.8)
+    yield Line("section", np.where(side >= -0.05, points, np.nan), colour, 0.8)
+
+
+def _slices(stage: Stage, orbit: Orbit) -> Iterator[Mark]:
+    """The level set through x₀ where it is no ellipsoid, as a stack of its contour lines."""
+    from contourpy import contour_generator
+
+    xs, ys, zs = np.linspace(*orbit.bounds(), 41).T
+    plane = np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2)
+    for z in zs[::3]:
+        rises = stage.study.problem.rise(stage.study.x0, np.insert(plane, 2, z, axis=1))
+        lines = contour_generator(xs, ys, rises.reshape(41, 41)).lines(0.0)
+        if lines:
+            points = broken([np.insert(np.asarray(line), 2, z, axis=1) for line in lines])
+            yield Line("level", points, stage.theme.contour)
+
+
+def level_set(stage: Stage, through: Array, role: str, colour: str) -> Iterator[Mark]:
+    """The ellipse or ellipsoid on which f is as at the point `through`."""
+    bowl = stage.space.bowl
+    if bowl is None:
+        return
+    axes = bowl.axes * bowl.radius(through)
+    if norm(axes.ravel()) < stage.pixel:
+        return
+    if len(through) == 3:
+        yield Shell(role, bowl.centre, axes, colour, 0.25)
+    else:
+        outline = bowl.centre + circle(np.linspace(0, math.tau, 241)) @ axes.T
+        yield Line(role, stage.lift(outline), colour, 1.3)
