@@ -66,6 +66,7 @@ def _labels(
     if axis.name:
         # Towards the far end, which has room beside it where the near end may be cut off.
         ends = sorted((start, end), key=lambda point: point @ orbit.toward)
-        yield Caption(
-            "axis-name", 0.75 * ends[0] + 0.25 * ends[1], axis.name, colour, SMALL, side, 20
-        )
+        point, gap = 0.75 * ends[0] + 0.25 * ends[1], 20
+        if orbit.to_pixels(point)[1] + outward[1] * (gap + 14) > orbit.box.bottom:
+            side, gap = (-side[0], -side[1]), 1
+        yield Caption("axis-name", point, axis.name, colour, SMALL, side, gap)
