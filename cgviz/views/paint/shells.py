@@ -17,7 +17,7 @@ _OUTLINE = circle(np.linspace(0, math.tau, 81))
 _HIGHLIGHT = np.array([-0.35, -0.4])
 _CLEAREST = 0.15
 """The opacity at the highlight, as a share of that at the rim."""
-_CRESCENTS = 12
+_CRESCENTS = 7
 
 
 def paint_shell(ink: Ink, shell: Shell, projection: Projection) -> None:
