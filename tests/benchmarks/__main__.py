@@ -7,13 +7,14 @@ from argparse import ArgumentParser
 
 from PySide6.QtCore import qVersion
 
-from tests.benchmarks import drag
+from tests.benchmarks import drag, orbit
 from tests.benchmarks.sandbox import sandbox
 from tests.benchmarks.timing import VoidTiming
 
 # Each prints its figures, and returns whether it met its target.
 BENCHMARKS = {
     "drag": drag.run,
+    "orbit": orbit.run,
 }
 
 

@@ -21,6 +21,9 @@ class Contender(Protocol):
     def check(self, index: int) -> None:
         """Raise VoidTiming unless that work was done; not timed."""
 
+    def finish(self) -> None:
+        """End a turn; not timed."""
+
 
 def race(contenders: Mapping[str, Contender], *, rounds: int, turn: int) -> dict[str, float]:
     """Print and return median seconds. A first round warms up, and is not counted."""
@@ -33,6 +36,7 @@ def race(contenders: Mapping[str, Contender], *, rounds: int, turn: int) -> dict
                 contender.work(index)
                 samples[name].append(time.perf_counter() - start)
                 contender.check(index)
+            contender.finish()
     print(f"  {f'ms, of {rounds * turn} samples':26}{'median':>8}{'10%':>8}{'90%':>8}")
     medians = {}
     for name, times in samples.items():
@@ -46,4 +50,12 @@ def report_speed(rival: str, ratio: float, target: float | None = None) -> bool:
     met = target is None or ratio >= target
     verdict = "" if target is None else f" (target {target:g}x: {'met' if met else 'MISSED'})"
     print(f"  cgviz has {ratio:.2f}x the speed of {rival}{verdict}")
+    return met
+
+
+def report_cost(rival: str, ratio: float, limit: float) -> bool:
+    """Print how many times the rival's time cgviz takes; return whether that is within limit."""
+    met = ratio <= limit
+    verdict = f"target at most {limit:g}x: {'met' if met else 'MISSED'}"
+    print(f"  cgviz takes {ratio:.2f}x the time of {rival} ({verdict})")
     return met
