@@ -49,7 +49,7 @@ def paths(stage: Stage) -> Iterator[Mark]:
 def _draped(stage: Stage, path: Array) -> Array:
     """A path as it is drawn: on a surface, each step is an arc."""
     if stage.relief is None or len(path) < 2:
-        return path
+        return stage.lift(path)
     shares = np.linspace(0, 1, min(max(400 // len(path), 1), 16), endpoint=False)[:, None]
     points = path[:-1, None] + shares * (path[1:] - path[:-1])[:, None]
     return stage.lift(np.vstack([points.reshape(-1, 2), path[-1]]))
