@@ -17,7 +17,7 @@ help:
 	@echo "make run          install what is needed and open the app"
 	@echo "make test         run the tests; needs no display"
 	@echo "make check        lint, formatting, types and layer rules"
-	@echo "make bench        time a drag frame beside matplotlib"
+	@echo "make bench        time cgviz beside matplotlib and SciPy"
 	@echo "make screenshots  remake the pictures in the README and docs"
 
 run: $(VENV)/.app-installed qt-libraries

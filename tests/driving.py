@@ -6,11 +6,13 @@ from PySide6.QtGui import QImage, QKeySequence, QMouseEvent, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QCheckBox, QComboBox, QPushButton
 
+from cgviz.app.controls.form import Form
 from cgviz.views.canvas import Canvas
 from cgviz.views.marks import Handle
 from cgviz.views.text import plain
 
 LEFT, NO_BUTTON = Qt.MouseButton.LeftButton, Qt.MouseButton.NoButton
+RIGHT = Qt.MouseButton.RightButton
 SHIFT, NO_KEY = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.NoModifier
 
 
@@ -29,7 +31,7 @@ def matching(pixels, colour, tolerance=12):
 class Driver:
     def __init__(self, window):
         self.window = window
-        self._pressed = None
+        self._pressed, self._button = None, LEFT
         self.activate()
 
     def activate(self):
@@ -99,21 +101,22 @@ class Driver:
 
     def _mouse(self, kind, pixel, button, shift):
         widget, local, screen = self._target(pixel)
-        held = LEFT if self._pressed and kind != QEvent.Type.MouseButtonRelease else NO_BUTTON
+        down = self._pressed and kind != QEvent.Type.MouseButtonRelease
+        held = self._button if down else NO_BUTTON
         event = QMouseEvent(kind, local, screen, button, held, SHIFT if shift else NO_KEY)
         QApplication.sendEvent(widget, event)
 
-    def press(self, pixel, shift=False, kind=QEvent.Type.MouseButtonPress):
-        self._pressed = self._target(pixel)[0]
+    def press(self, pixel, shift=False, kind=QEvent.Type.MouseButtonPress, button=LEFT):
+        self._pressed, self._button = self._target(pixel)[0], button
         if self._pressed.focusPolicy() & Qt.FocusPolicy.ClickFocus:
             self._pressed.setFocus(Qt.FocusReason.MouseFocusReason)
-        self._mouse(kind, pixel, LEFT, shift)
+        self._mouse(kind, pixel, button, shift)
 
     def move(self, pixel, shift=False):
         self._mouse(QEvent.Type.MouseMove, pixel, NO_BUTTON, shift)
 
     def release(self, pixel, shift=False):
-        self._mouse(QEvent.Type.MouseButtonRelease, pixel, LEFT, shift)
+        self._mouse(QEvent.Type.MouseButtonRelease, pixel, self._button, shift)
         self._pressed = None
 
     def click(self, pixel, shift=False):
@@ -125,8 +128,8 @@ class Driver:
         self.press(pixel, shift, QEvent.Type.MouseButtonDblClick)
         self.release(pixel, shift)
 
-    def drag(self, start, end, shift=False, moves=3):
-        self.press(start, shift)
+    def drag(self, start, end, shift=False, moves=3, button=LEFT):
+        self.press(start, shift, button=button)
         for pixel in np.linspace(start, end, moves + 1)[1:]:
             self.move(pixel, shift)
         self.release(end, shift)
@@ -159,7 +162,16 @@ class Driver:
             QTest.keySequence(QApplication.focusWidget() or self.window, QKeySequence(chord))
 
     def control(self, name):
-        control = self.window.problem.controls[name]
+        """A control of the dock, after a click on its tab if that is not in front."""
+        tabs = self.window.tabs
+        forms = [tabs.widget(i) for i in range(tabs.count())]
+        form = next((f for f in forms if isinstance(f, Form) and name in f.controls), None)
+        assert form is not None, f"no tab has a control {name!r}"
+        if form is not tabs.currentWidget():
+            bar = tabs.tabBar()
+            QTest.mouseClick(bar, LEFT, pos=bar.tabRect(tabs.indexOf(form)).center())
+            QApplication.processEvents()
+        control = form.controls[name]
         assert control.isVisible(), f"{name} is not on show"
         return control
 

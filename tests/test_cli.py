@@ -153,12 +153,32 @@ def test_title_and_windows_last_while_problem_and_start_do(saved):
         ("--method cg solve", "the command comes first"),
         ("--format json", "--format belongs to 'cgviz solve'"),
         ("export", "required: -o"),
+        ("solve --layers vector", "--layers: 'vector' is not known; did you mean 'vectors'?"),
+        ("solve --charts vectors", "--charts: 'vectors' is not known"),
     ],
 )
 def test_bad_input_names_the_flag(cgviz, line, message):
     status, out, err = cgviz(line)
     assert (status, out) == (2, "")
     assert message in err and len(err.splitlines()) <= 2
+
+
+def test_view_flags_add_to_the_scene():
+    view = scene_of("--3d --layers vectors,line-search --charts error-bars").view
+    assert view.surface and view.charts == {"error-bars"}
+    assert view.layers == {"directions", "labels", "right-angles", "vectors", "line-search"}
+
+
+def test_view_flags_reach_the_exported_picture(cgviz, qapp, tmp_path):
+    def exported(flags):
+        path = tmp_path / "figure.svg"
+        assert cgviz(f"export --method cg --step 1 {flags} -o '{path}'")[0] == 0
+        return path.read_text(encoding="utf-8")
+
+    plain = exported("")
+    assert exported("--layers labels") == plain != exported("--3d")
+    for flags, text in [("--layers vectors", "drawn ×"), ("--charts error-bars", "of the error")]:
+        assert text in exported(flags) and text not in plain
 
 
 def test_examples_one_a_line(cgviz):

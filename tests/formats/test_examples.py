@@ -69,6 +69,29 @@ def test_ill_conditioned_takes_over_a_hundred_steps():
     assert runs("ill-conditioned")[0].iterations > 100
 
 
+def test_bowl_is_a_surface_whose_bottom_solves_the_system():
+    scene = load_example("bowl")
+    assert scene.view.surface and scene.view.lower_row == "stretched"
+    assert np.linalg.eigvalsh(scene.problem.build().dense) == pytest.approx([2, 7])
+    for run in runs("bowl"):
+        assert run.path[-1] == pytest.approx([2, -2])
+
+
+def test_ellipsoids_take_the_conjugate_methods_three_visible_steps():
+    assert np.linalg.eigvalsh(load_example("ellipsoids").problem.build().dense)[0] > 0
+    for run in runs("ellipsoids", "exact")[1:]:
+        assert run.iterations == 3 and list(run.xs[3]) == [1, 1, 0]
+        lengths = np.linalg.norm(np.diff(run.path, axis=0), axis=1)
+        assert lengths.min() > lengths.max() / 10
+
+
+def test_saddle_stops_each_method_at_negative_curvature():
+    scene = load_example("saddle")
+    assert scene.view.surface and np.linalg.det(scene.problem.build().dense) < 0
+    for run in runs("saddle"):
+        assert run.status == "indefinite" and run.iterations > 0
+
+
 def test_unknown_example_lists_the_names():
     with pytest.raises(InputError, match=r"'index'.*classic, worst-zigzag"):
         load_example("index")

@@ -27,6 +27,14 @@ CASES = {
 }
 
 
+@pytest.mark.parametrize("shape", ["indefinite", "singular"])
+def test_one_note_replaces_the_stretched_row(open_app, shape):
+    A, b, x0, _ = CASES[shape]
+    app = open_app(scene_for(cgviz.Quadratic(A, b), x0))
+    assert [panel for panel in app.panels() if "stretched" in panel] == ["stretched"]
+    assert shape in app.drawing("stretched").notice
+
+
 @pytest.mark.parametrize("case", CASES)
 def test_it_draws_and_exports(open_app, tmp_path, case):
     A, b, x0, end = CASES[case]

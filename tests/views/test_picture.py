@@ -37,7 +37,7 @@ def test_overlay_puts_all_methods_in_one_pair(app):
     assert "sd" in app.panels()
 
 
-@pytest.mark.parametrize("size", [(1366, 700), (900, 1000)])
+@pytest.mark.parametrize("size", [(1366, 700), (960, 1000)])
 def test_equal_aspect(open_app, size):
     app = open_app(size=size)
     assert app.window.size().toTuple() == size

@@ -1,0 +1,100 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from cgviz.formats.examples import load_example
+from tests.driving import RIGHT
+
+PANELS = ("sd", "cg", "sd-stretched", "cg-stretched")
+PROBES = np.vstack([np.zeros(3), np.eye(3)])
+
+
+@pytest.fixture(params=["surface", "ellipsoids"])
+def solid(request, open_app):
+    if request.param == "surface":
+        return open_app(load_example("classic").set("view.surface", True))
+    return open_app("ellipsoids")
+
+
+def probes(app):
+    """Where each panel draws the origin and the tips of the three axes."""
+    return {panel: app.drawing(panel).projection.to_pixels(PROBES) for panel in PANELS}
+
+
+def background(app, panel):
+    box = app.drawing(panel).projection.box
+    return app.origin(panel) + box[:2] + 12
+
+
+def test_orbit_turns_one_row_and_fit_turns_it_back(solid):
+    before, scene, picture = probes(solid), solid.scene, solid.grab()
+    start = background(solid, "cd")
+    solid.drag(start, np.add(start, (70, 0)))
+    after = probes(solid)
+    was, now = (each["cg"][1:] - each["cg"][0] for each in (before, after))
+    # A turn about the upright axis keeps that axis, and the width of the other two together.
+    assert_allclose(now[2], was[2])
+    assert np.hypot(*now[:2, 0]) == pytest.approx(np.hypot(*was[:2, 0]))
+    assert not np.allclose(now[0], was[0], rtol=0.05)
+    assert_allclose(after["sd"], after["cg"])
+    assert_allclose(after["cg-stretched"], before["cg-stretched"])
+    assert (solid.grab() != picture).any(axis=-1).mean() > 0.01
+    assert solid.scene.same_content(scene) and not solid.window.document.modified
+
+    start = background(solid, "cd-stretched")
+    solid.drag(start, np.add(start, (0, 400)))
+    above = probes(solid)
+    assert_allclose(above["sd-stretched"][3], above["sd-stretched"][0])
+    assert_allclose(above["cg"], after["cg"])
+
+    solid.keys("F")
+    for panel, pixels in probes(solid).items():
+        assert_allclose(pixels, before[panel])
+
+
+def test_pan_and_zoom_move_one_row(solid):
+    before, start = probes(solid), background(solid, "cd")
+    solid.drag(start, np.add(start, (20, 10)), button=RIGHT)
+    solid.drag(start, np.add(start, (5, 15)), shift=True)
+    panned = probes(solid)["sd"]
+    assert_allclose(panned, before["sd"] + 25)
+    solid.wheel(start, 2)
+    assert_allclose(np.diff(probes(solid)["sd"], axis=0), 1.25**2 * np.diff(panned, axis=0))
+    assert_allclose(probes(solid)["cg-stretched"], before["cg-stretched"])
+    solid.keys("F")
+    assert_allclose(probes(solid)["sd"], before["sd"])
+
+
+@pytest.mark.xfail(strict=True, reason="the zoom's pivot ignores Orbit's offset from the centre")
+def test_zoom_keeps_the_point_under_the_pointer(open_app):
+    app = open_app("ellipsoids")
+    pivot = app.handle("cg", "x0")
+    app.wheel(pivot, 2)
+    assert_allclose(app.handle("cg", "x0"), pivot, atol=1)
+
+
+def test_the_start_is_dragged_on_the_floor(app):
+    app.keys("3")
+    app.drag_handle("cg", "x0", (-1, -1))
+    assert_allclose(app.marks("sd", "shadow")[0].points[0], (-1, -1, 0), atol=0.05)
+    assert app.path("sd")[0, 2] > 0
+    assert_allclose(app.path("cg")[-1, :2], (2, -2))
+    app.keys("Ctrl+Z", "3")
+    assert_allclose(app.path("sd")[0], (-2, -2))
+
+
+@pytest.mark.parametrize("panel", ["cg", "cg-stretched"])
+def test_the_start_is_dragged_parallel_to_the_screen_in_space(open_app, panel):
+    app = open_app("ellipsoids")
+    before, start = app.path(panel), app.handle(panel, "x0")
+    target = np.add(start, (18, 14))
+    app.press(start)
+    app.move(target)
+    assert_allclose(app.handle(panel, "x0"), target, atol=1)
+    app.release(target)
+    moved = app.path(panel)[0] - before[0]
+    assert abs(moved @ app.drawing(panel).projection.toward) < 0.05 * np.linalg.norm(moved)
+    assert len(app.path(panel)) == 4
+    assert_allclose(app.path(panel)[-1], before[-1], atol=1e-9)
+    app.keys("Ctrl+Z")
+    assert_allclose(app.path(panel), before)
