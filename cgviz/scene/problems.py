@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass, field
 from fractions import Fraction
+from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from cgviz.model.arrays import to_fractions
+from cgviz.model.arrays import has_entries, is_sparse, to_fractions
 from cgviz.model.quadratic import Quadratic, real_operator
 
 Vector: TypeAlias = tuple[Fraction, ...]
@@ -18,9 +19,37 @@ TYPED_SIZE_LIMIT = 30
 
 @dataclass(frozen=True, eq=False)
 class Data:
-    """An array, sparse matrix or operator that is too large to hold as typed numbers."""
+    """An array, sparse matrix or operator that is held as it is, and not as typed numbers."""
 
     values: Any = field(repr=False)
+    path: Path | None = None
+    """The file that it was read from, which a scene file then names in place of the entries."""
+    part: str = ""
+    """The variable or sheet within that file."""
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Data) or (self.path, self.part) != (other.path, other.part):
+            return False
+        ours, theirs = self.values, other.values
+        if ours is theirs or not (has_entries(ours) and has_entries(theirs)):
+            return ours is theirs
+        alike = ours.shape == theirs.shape and is_sparse(ours) == is_sparse(theirs)
+        return alike and not (ours != theirs).sum()
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """A generated matrix. Each family reads only some of the fields."""
+
+    family: str = "random"
+    n: int = 60
+    mu: Fraction = Fraction(1)
+    L: Fraction = Fraction(100)
+    clusters: int = 4
+    spread: Fraction = Fraction(0)
+    rho: Fraction = Fraction(9, 10)
+    noise: Fraction = Fraction(1)
+    seed: int = 0
 
 
 VectorSource: TypeAlias = Vector | Literal["zeros", "ones"] | Data
@@ -30,11 +59,14 @@ VectorSource: TypeAlias = Vector | Literal["zeros", "ones"] | Data
 class Linear:
     """Ax = b."""
 
-    A: Rows | Data
-    b: VectorSource = "ones"
+    A: Rows | Data | Recipe
+    b: VectorSource | Literal["generated"] = "ones"
+    """A recipe's own right-hand side is "generated"."""
     c: Fraction = Fraction(0)
     solution: VectorSource | None = None
     """If given, b is Ax* and the field `b` is not used."""
+    normal_equations: bool = False
+    """Whether to solve AᵀAx = Aᵀb, which any A allows."""
 
     @classmethod
     def of(cls, problem: Quadratic) -> "Linear":

@@ -12,6 +12,7 @@ from cgviz.model.system import Precision
 from cgviz.scene.problems import Linear, Rows, VectorSource
 from cgviz.scene.view import Navigation, View
 
+Preconditioning: TypeAlias = Literal["none", "jacobi", "ssor", "ic0"]
 DirectionKind: TypeAlias = Literal["own", "axes", "eigenvectors", "random", "residuals"]
 
 
@@ -32,6 +33,10 @@ class RunSpec:
 
     method: str
     name: str = ""
+    precond: Preconditioning = "none"
+    precision: Precision | None = None
+    """None is the scene's."""
+    reorthogonalise: bool = False
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ class View:
     overlay: bool = False
     surface: bool = False
     """For n = 2: the graph of f in 3D, in place of its contours."""
-    lower_row: Literal["stretched", "basis", "none"] = "stretched"
+    lower_row: Literal["stretched", "basis", "preconditioned", "none"] = "stretched"
     stretch: Annotated[float, Between(0, 1)] = 1.0
     """t in y = A^(t/2) x."""
     measure: Measure = "residual"
@@ -28,6 +28,15 @@ class View:
     pair_angle: Annotated[float, Between(-360, 360)] = 0.0
     inner_product: Literal["A", "euclidean"] = "A"
     error_basis: Literal["directions", "eigenvectors"] = "directions"
+    bounds: bool = False
+    """Whether to draw the Kantorovich and Chebyshev bounds, on the measures that they bound."""
+    true_residual: bool = False
+    """Whether to draw ‖b − Ax‖ beside the updated residual."""
+    reduction: Annotated[float, Between(1e-300, 1)] = 1e-5
+    """The fall in ‖e‖_A for which predicted and actual steps are counted."""
+    plane_across: Annotated[int, Between(1, 1e9)] = 1
+    """The eigenvectors that span the projection, by rising eigenvalue; None is the last."""
+    plane_up: Annotated[int, Between(1, 1e9)] | None = None
 
 
 @dataclass(frozen=True)
