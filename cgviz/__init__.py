@@ -7,16 +7,28 @@ if TYPE_CHECKING:
     from cgviz.api import save_figure, show
     from cgviz.model.driver import solve
     from cgviz.model.errors import InputError
+    from cgviz.model.least_squares import LeastSquares
     from cgviz.model.outcome import Status
     from cgviz.model.quadratic import Quadratic
     from cgviz.model.run import Run, Step
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Quadratic", "Run", "Status", "Step", "save_figure", "show", "solve"]
+__all__ = [
+    "InputError",
+    "LeastSquares",
+    "Quadratic",
+    "Run",
+    "Status",
+    "Step",
+    "save_figure",
+    "show",
+    "solve",
+]
 
 # Loaded on first use, so that `cgviz --help` and the set-up check work without NumPy.
 _HOMES = {
     "InputError": "model.errors",
+    "LeastSquares": "model.least_squares",
     "Quadratic": "model.quadratic",
     "Run": "model.run",
     "Status": "model.outcome",

@@ -46,21 +46,31 @@ class Quadratic:
         If A is not symmetric, the sizes differ, or an entry is not a finite real number.
     """
 
+    grid: tuple[int, int] | None = None
+    """Rows and columns, where the unknowns are values on a grid, taken row by row."""
+    closed_form: Array | None = None
+    """All eigenvalues, rising, where a formula gives them."""
+
     def __init__(self, A: Any, b: Any = None, c: Scalar = 0, *, solution: Any = None) -> None:
-        if b is not None and solution is not None:
-            raise InputError("Give b or the solution x*, not both.")
         single = getattr(A, "dtype", None) == np.float32
         self.A, self.note = symmetrised(real_operator(A), 1e-5 if single else 1e-12)
         self.n: int = self.A.shape[0]
         self.c = float(real_vector(c, "c", 1)[0])
-        self.given_solution = None if solution is None else real_vector(solution, "x*", self.n)
-        if self.given_solution is not None:
-            with np.errstate(all="ignore"):
-                self.b = real_vector(self.A @ self.given_solution, "b = Ax*", self.n)
-        else:
-            self.b = np.ones(self.n) if b is None else real_vector(b, "b", self.n)
+        self.b, self.given_solution = self._right_side(self.A, b, solution)
         # Fractions as they were typed, for exact arithmetic; floats need no second copy.
-        self._typed = (A if _holds_fractions(A) else None, b, c, solution)
+        self._typed = (A if holds_fractions(A) else None, b, c, solution)
+
+    @staticmethod
+    def _right_side(A: Operator, b: Any, solution: Any) -> tuple[Array, Array | None]:
+        """b, and x* if that was given in its place."""
+        rows, columns = A.shape
+        if solution is None:
+            return (np.ones(rows) if b is None else real_vector(b, "b", rows)), None
+        if b is not None:
+            raise InputError("Give b or the solution x*, not both.")
+        solution = real_vector(solution, "x*", columns)
+        with np.errstate(all="ignore"):
+            return real_vector(A @ solution, "b = Ax*", rows), solution
 
     def __repr__(self) -> str:
         return f"Quadratic(n={self.n})"
@@ -108,6 +118,13 @@ class Quadratic:
     def spectrum(self) -> Spectrum | None:
         """All eigenpairs, or None where n makes them too costly."""
         return Spectrum.of(self.dense) if self.n <= DENSE_LIMIT else None
+
+    @property
+    def eigenvalues(self) -> Array | None:
+        """All of them, rising; None where they are too costly to know."""
+        if self.closed_form is not None:
+            return self.closed_form
+        return None if self.spectrum is None else self.spectrum.values
 
     @property
     def shape(self) -> Shape | None:
@@ -161,5 +178,5 @@ def real_operator(A: Any) -> Operator:
     return A
 
 
-def _holds_fractions(A: Any) -> bool:
+def holds_fractions(A: Any) -> bool:
     return isinstance(A, list | tuple) or getattr(A, "dtype", None) == np.dtype(object)

@@ -31,13 +31,16 @@ class Spectrum:
 
     @classmethod
     def of(cls, A: Array) -> "Spectrum":
-        n = len(A)
         values, vectors = np.linalg.eigh(A)
-        # A fixed sign keeps eigenvector arrows from flipping as A changes.
-        vectors = vectors * np.sign(vectors[np.abs(vectors).argmax(axis=0), np.arange(n)])
         diagonal = np.count_nonzero(A) == np.count_nonzero(A.diagonal())
-        noise = 0.0 if diagonal else 2 * math.sqrt(n) * EPS * float(np.abs(values).max())
-        return cls(values, vectors, noise)
+        return cls.known(values, vectors, 0.0 if diagonal else None)
+
+    @classmethod
+    def known(cls, values: Array, vectors: Array, noise: float | None = None) -> "Spectrum":
+        """From eigenpairs that are already to hand, in rising order."""
+        # A fixed sign keeps eigenvector arrows from flipping as A changes.
+        signs = np.sign(vectors[np.abs(vectors).argmax(axis=0), np.arange(len(values))])
+        return cls(values, vectors * signs, rounding_noise(values) if noise is None else noise)
 
     @cached_property
     def shape(self) -> Shape:
@@ -61,3 +64,8 @@ class Spectrum:
     def power(self, exponent: float) -> Array:
         """A to a real power; A must be positive definite."""
         return (self.vectors * self.values**exponent) @ self.vectors.T
+
+
+def rounding_noise(values: Array) -> float:
+    """How far rounding in a matrix with these eigenvalues can move them."""
+    return 2 * math.sqrt(len(values)) * EPS * float(np.abs(values).max())

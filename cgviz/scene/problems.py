@@ -7,7 +7,10 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from cgviz.model.arrays import has_entries, is_sparse, to_fractions
+from cgviz.model.arrays import has_entries, is_sparse, to_fraction, to_fractions
+from cgviz.model.errors import InputError
+from cgviz.model.generators import Generated, Settings, family_named, generate
+from cgviz.model.least_squares import LeastSquares
 from cgviz.model.quadratic import Quadratic, real_operator
 
 Vector: TypeAlias = tuple[Fraction, ...]
@@ -51,6 +54,10 @@ class Recipe:
     noise: Fraction = Fraction(1)
     seed: int = 0
 
+    @property
+    def settings(self) -> Settings:
+        return Settings(*(getattr(self, name) for name in Settings._fields))
+
 
 VectorSource: TypeAlias = Vector | Literal["zeros", "ones"] | Data
 
@@ -70,20 +77,49 @@ class Linear:
 
     @classmethod
     def of(cls, problem: Quadratic) -> "Linear":
-        c, solution = to_fractions(problem.c).item(), problem.given_solution
-        if problem.n > TYPED_SIZE_LIMIT:
+        if isinstance(problem, LeastSquares):
+            A, b, c = problem.original, problem.observed, problem.offset
+            exact, normal = problem.exact_original, True
+        else:
+            A, b, c, exact, normal = problem.A, problem.b, problem.c, problem.exact_data, False
+        solution = problem.given_solution
+        if max(A.shape) > TYPED_SIZE_LIMIT:
             known = None if solution is None else Data(solution)
-            return cls(Data(problem.A), Data(problem.b), c, known)
-        A, b, c = problem.exact_data()
+            return cls(Data(A), Data(b), to_fraction(c), known, normal)
+        rows, typed_b, typed_c = exact()
         known_vector = None if solution is None else vector_source(solution)
-        return cls(as_rows(A), tuple(b), c, known_vector)
+        return cls(as_rows(rows), tuple(typed_b), typed_c, known_vector, normal)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The rows and columns of A, without building the problem."""
+        if isinstance(self.A, Recipe):
+            return family_named(self.A.family).shape(self.A.n)
+        values = self.A.values if isinstance(self.A, Data) else self.A
+        shape = getattr(values, "shape", ())
+        return shape if len(shape) == 2 else real_operator(values).shape
 
     def build(self) -> Quadratic:
-        A: Any = real_operator(self.A.values) if isinstance(self.A, Data) else self.A
-        n = A.shape[0] if isinstance(self.A, Data) else len(self.A)
+        if not isinstance(self.A, Recipe):
+            return self._posed(self.A.values if isinstance(self.A, Data) else self.A)
+        made = generate(self.A.family, self.A.settings)
+        problem = self._posed(made.A, made)
+        problem.grid = made.grid
+        if not self.normal_equations:
+            problem.closed_form = made.closed_form
+            if made.spectrum is not None:
+                problem.spectrum = made.spectrum
+        return problem
+
+    def _posed(self, A: Any, made: Generated | None = None) -> Quadratic:
+        kind = LeastSquares if self.normal_equations else Quadratic
         if self.solution is not None:
-            return Quadratic(A, c=self.c, solution=vector_values(self.solution, n))
-        return Quadratic(A, vector_values(self.b, n), self.c)
+            return kind(A, c=self.c, solution=vector_values(self.solution, self.shape[1]))
+        if self.b != "generated":
+            return kind(A, vector_values(self.b, self.shape[0]), self.c)
+        if made is None:
+            raise InputError("b can be 'generated' only when A is generated too; give b or x*.")
+        return kind(A, made.b, self.c, solution=made.solution)
 
 
 def vector_values(source: VectorSource, n: int) -> Any:
