@@ -15,12 +15,14 @@ class Method:
     iterate: Callable[[System, Array, Array, solvers.Choices], Iterator[solvers.Move]]
     takes_directions: bool = False
     caveat: str = ""
+    preconditionable: bool = False
+    reorthogonalisable: bool = False
 
 
 METHODS = {
-    "sd": Method("Steepest descent", solvers.steepest_descent),
+    "sd": Method("Steepest descent", solvers.steepest_descent, preconditionable=True),
     "cd": Method("Conjugate directions", solvers.conjugate_directions, takes_directions=True),
-    "cg": Method("Conjugate gradients", solvers.conjugate_gradients),
+    "cg": Method("Conjugate gradients", solvers.conjugate_gradients, preconditionable=True, reorthogonalisable=True),
     "gd": Method("Gradient descent", solvers.gradient_descent),
     "od": Method(
         "Orthogonal directions",

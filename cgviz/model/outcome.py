@@ -22,6 +22,7 @@ class Status(StrEnum):
     DIVERGED = "diverged", "Diverged"
     LINE_SEARCH_FAILED = "line_search_failed", "Line search failed"
     CANCELLED = "cancelled", "Cancelled"
+    RUNNING = "running", "Running"
 
     def headline(self, iterations: int) -> str:
         steps = "1 step" if iterations == 1 else f"{iterations:,} steps"

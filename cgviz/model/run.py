@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple, overload
@@ -45,7 +45,14 @@ class Run:
     xs, rs, ds : ndarray
         x_k, r_k and d_k. A large run keeps only its first vectors.
     fs, gaps, error_norms, error_a_norms, true_residual_norms : ndarray
-        f, f − f*, ‖e‖, ‖e‖_A and ‖b − Ax‖, with NaN where a value is not known.
+        f, f − f*, ‖e‖, ‖e‖_A and ‖b − Ax‖, with NaN where a value is not known. For
+        n > 20,000 they are measured at some steps only, always at the first and the last.
+    precond, reorthogonalised : str, bool
+        The variant that ran.
+    note : str
+        What the preconditioner had to do differently, if anything; `message` repeats it.
+    pictures, error_pictures : dict of int to ndarray
+        For a problem on a grid, x_k and x_k − x* as small images, at steps spread over the run.
     """
 
     method: str
@@ -67,6 +74,13 @@ class Run:
     us: Array | None = None
     """The vectors that Gram–Schmidt started from, for the methods that use it."""
     coefficients: tuple[Array, ...] = ()
+    precond: str = "none"
+    reorthogonalised: bool = False
+    note: str = ""
+    zs: Array | None = None
+    """z_k = M⁻¹r_k beside `rs`, for a preconditioned run that took a step."""
+    pictures: dict[int, Array] = field(default_factory=dict)
+    error_pictures: dict[int, Array] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<Run {self.method}: {self.message}>"

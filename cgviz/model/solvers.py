@@ -6,11 +6,15 @@ from typing import NamedTuple
 
 from cgviz.model.arrays import Array, Scalar
 from cgviz.model.outcome import Status, Stop
+from cgviz.model.reorthogonalisation import ResidualBasis
 from cgviz.model.system import System
 
 
 class Move(NamedTuple):
-    """One step: α along d, which led to x with residual r."""
+    """One step: α along d, which led to x with residual r.
+
+    In a large run, the next step overwrites these vectors.
+    """
 
     d: Array
     alpha: Scalar
@@ -23,6 +27,8 @@ class Move(NamedTuple):
     """The vector that Gram–Schmidt turned into d."""
     coefficients: tuple[Scalar, ...] = ()
     """β_ik in d_k = u_k + Σ β_ik d_i."""
+    z: Array | None = None
+    """M⁻¹r, where there is an M."""
 
 
 class Choices(NamedTuple):
@@ -33,32 +39,41 @@ class Choices(NamedTuple):
     conjugate: bool = True
     step_size: Scalar = None
     precondition: Callable[[Array], Array] | None = None
+    """r ↦ M⁻¹r."""
+    basis: ResidualBasis | None = None
+    """Given to reorthogonalise the residuals."""
 
 
-def steepest_descent(s: System, x: Array, r: Array, _: Choices) -> Iterator[Move]:
-    rr = s.dot(r, r)
+def steepest_descent(s: System, x: Array, r: Array, choices: Choices) -> Iterator[Move]:
+    M = choices.precondition
+    z = M(r) if M else r
+    rz = s.dot(r, z)
     while True:
-        d, Ad = r, s.apply(r)
-        alpha = rr / s.curvature(d, Ad, dd=rr)
+        d, Ad = z, s.apply(z)
+        alpha = rz / s.curvature(d, Ad, None if M else rz)
         x = s.plus(x, alpha, d)
         r = r - alpha * Ad
-        rr = s.dot(r, r)
-        yield Move(d, alpha, x, r, rr)
+        z = M(r) if M else r
+        rz = s.dot(r, z)
+        yield Move(d, alpha, x, r, s.dot(r, r), z=z) if M else Move(d, alpha, x, r, rz)
 
 
 def conjugate_gradients(s: System, x: Array, r: Array, choices: Choices) -> Iterator[Move]:
-    M = choices.precondition
+    M, basis = choices.precondition, choices.basis
     z = M(r) if M else r
     d, rz = z.copy(), s.dot(r, z)
     while True:
+        if basis:
+            basis.add(r, z, rz)
         Ad = s.apply(d)
         alpha = rz / s.curvature(d, Ad)
         x = s.plus(x, alpha, d)
         r = s.plus(r, -alpha, Ad)
+        r = basis.orthogonalise(r) if basis else r
         z = M(r) if M else r
         rz, previous = s.dot(r, z), rz
         beta = rz / previous
-        yield Move(d, alpha, x, r, s.dot(r, r) if M else rz, beta)
+        yield Move(d, alpha, x, r, s.dot(r, r) if M else rz, beta, z=z if M else None)
         d = s.turn(z, beta, d)
 
 
@@ -86,7 +101,7 @@ def gradient_descent(s: System, x: Array, r: Array, choices: Choices) -> Iterato
     alpha = choices.step_size
     while True:
         d = r
-        x = s.plus(x, alpha, d)
+        x = x + alpha * d
         r = r - alpha * s.apply(d)
         yield Move(d, alpha, x, r, s.dot(r, r))
 

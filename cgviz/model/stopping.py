@@ -30,8 +30,9 @@ class Referee:
         self._work = 0.0
         self.initial = self._norm(r0)
         self.tolerance = max(rtol * self.initial, float(np.ldexp(atol, -system.r_exponent)))
-        self._look_closer = max(self.tolerance, system.eps * self.initial)
-        low, high = self._look_closer, GROWTH_LIMIT * self.initial
+        self.goal = max(self.tolerance, system.eps * self.initial)
+        """Below this ‖r‖, the run is judged on b − Ax."""
+        low, high = self.goal, GROWTH_LIMIT * self.initial
         self.uneventful = (math.inf, 0.0) if system.exact else (low * low, high * high)
         """A move whose rᵀr lies strictly between these passes both checks."""
 
@@ -63,7 +64,7 @@ class Referee:
         updated = square_root(move.rr) if s.exact else math.sqrt(move.rr)
         if updated > GROWTH_LIMIT * self.initial:
             raise Stop(Status.DIVERGED, f"‖r‖ has grown by a factor of over {GROWTH_LIMIT:.0e}")
-        if updated > self._look_closer:
+        if updated > self.goal:
             return
         true = self._norm(s.residual(move.x))
         if true <= self.tolerance:
@@ -74,21 +75,21 @@ class Referee:
                 f"rounding in {s.precision} holds ‖b − Ax‖ at {true / self.initial:.1e} of ‖r₀‖",
             )
 
-    def diagnose(self, stop: Stop, moves: Sequence[Move]) -> Stop:
+    def diagnose(self, stop: Stop, iterations: int, recent: Sequence[Array]) -> Stop:
         """Name the cause where a run went on and on because f has no minimum.
 
         A zigzag can slide downhill for ever although f curves upwards along each single step.
+        `recent` holds the last 2n + 1 iterates, where A is not semidefinite.
         """
         s = self._system
-        if stop.status not in (Status.DIVERGED, Status.MAX_ITERATIONS) or len(moves) <= s.n:
+        if stop.status not in (Status.DIVERGED, Status.MAX_ITERATIONS) or iterations <= s.n:
             return stop
         if not s.semidefinite:
             # An even number of steps, so that the zigzag cancels and the drift remains.
-            earlier = moves[-2 * s.n - 1].x if len(moves) > 2 * s.n else s.x0
-            drift = unit(to_floats(moves[-1].x - earlier))
+            drift = unit(to_floats(recent[-1] - recent[0]))
             if drift @ to_floats(np.asarray(s.A @ drift)) < 0:
                 return Stop(Status.INDEFINITE, "the path drifts where f falls without end")
-        if s.solution is None and s.problem.shape is Shape.TROUGH:
+        if s.solution is None and s.shape is Shape.TROUGH:
             out_of_reach = norm(s.problem.null_space.T @ to_floats(s.b))
             if out_of_reach > self.tolerance:
                 within = "" if s.exact else ", to within rounding"
@@ -96,7 +97,7 @@ class Referee:
         return stop
 
     def _converged(self, reason: str = "") -> Stop:
-        shape = self._system.problem.shape
+        shape = self._system.shape
         return Stop(Status.CONVERGED, _NOT_A_MINIMUM.get(shape, reason) if shape else reason)
 
     def _norm(self, r: Array) -> float:

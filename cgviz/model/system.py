@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, ClassVar, Literal, TypeAlias, get_args
+from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 
@@ -20,12 +20,16 @@ from cgviz.model.arrays import (
     to_fractions,
 )
 from cgviz.model.errors import InputError
+from cgviz.model.in_place import InPlace
 from cgviz.model.outcome import Status, Stop
 from cgviz.model.quadratic import Quadratic
 from cgviz.model.spectrum import Shape
 
 Precision: TypeAlias = Literal["float16", "float32", "float64", "exact"]
 PRECISIONS: tuple[Precision, ...] = get_args(Precision)
+
+LARGE = 20_000
+"""Beyond this n, vectors are updated in place and only some steps are measured."""
 
 EXACT_SIZE_LIMIT = 30
 EXACT_DIGIT_LIMIT = 1000
@@ -42,9 +46,10 @@ class System:
     Powers of two change no digit, so the iterates are those of the unscaled problem.
     `A`, `b`, `c` and `solution` are kept in float64, or as fractions, for measuring;
     `apply`, `x0` and `residual` are in the working precision.
+    A `blind` system asks for neither the spectrum nor x*, which cost a factorisation.
     """
 
-    def __init__(self, problem: Quadratic, x0: Array, precision: Precision, typed_x0: Any) -> None:
+    def __init__(self, problem: Quadratic, x0: Array, precision: Precision, typed_x0: Any, blind: bool = False) -> None:
         if precision not in PRECISIONS:
             raise InputError(f"Unknown precision {precision!r}; use {', '.join(PRECISIONS)}.")
         self.problem = problem
@@ -52,9 +57,12 @@ class System:
         self.precision = precision
         self.exact = precision == "exact"
         self.a_exponent = self.x_exponent = 0
-        self.solution = problem.solution_near(x0)
-        self.semidefinite = problem.shape in (None, Shape.BOWL, Shape.TROUGH)
-        self._many_solutions = problem.shape is Shape.TROUGH and self.solution is not None
+        self.solution = problem.given_solution if blind else problem.solution_near(x0)
+        self.shape = None if blind else problem.shape
+        self.semidefinite = self.shape in (None, Shape.BOWL, Shape.TROUGH)
+        self._many_solutions = self.shape is Shape.TROUGH and self.solution is not None
+        self.dot: Callable[[Array, Array], Scalar] = np.ndarray.dot
+        self.plus, self.turn, self._dots = _plus, _turn, _dots
         if self.exact:
             self._use_fractions(typed_x0)
         else:
@@ -96,6 +104,9 @@ class System:
         self.apply = _product(self.A, self.precision)
         self._magnitude = math.ldexp(problem.magnitude, -self.a_exponent)
         self._most_rounding = self.eps * self._magnitude
+        if self.n > LARGE and self.precision == "float64":
+            fast = InPlace(self.n)
+            self.dot, self.plus, self.turn, self._dots = fast.dot, fast.plus, fast.turn, fast.dots
 
     @cached_property
     def _axis_curvatures(self) -> Array:
@@ -130,18 +141,6 @@ class System:
     def residual(self, x: Array) -> Array:
         return self._working_b - self.apply(x)
 
-    dot: ClassVar[Callable[..., Scalar]] = staticmethod(np.ndarray.dot)
-
-    @staticmethod
-    def plus(y: Array, alpha: Scalar, x: Array) -> Array:
-        """y + αx. The caller gives up y, which may be overwritten."""
-        return y + alpha * x
-
-    @staticmethod
-    def turn(z: Array, beta: Scalar, d: Array) -> Array:
-        """z + βd. The caller gives up d, which may be overwritten."""
-        return z + beta * d
-
     def is_level(self, d: Array, Ad: Array) -> bool:
         """Whether f is constant along d: A is singular, Ad = 0, and Ax = b has solutions."""
         if not self._many_solutions:
@@ -153,21 +152,20 @@ class System:
 
     def curvature(self, d: Array, Ad: Array, dd: Scalar = None) -> Scalar:
         """dᵀAd; the run stops here unless it is positive beyond rounding. `dd` is dᵀd, if known."""
-        dAd = d.dot(Ad)
         if self.exact:
-            return self._positive(dAd, 0)
-        dd = d.dot(d) if dd is None else dd
+            return self._positive(d.dot(Ad), 0)
+        dAd, dd = self._dots(d, Ad) if dd is None else (self.dot(d, Ad), dd)
         if self._most_rounding * dd < dAd < math.inf:
             return dAd
         if not math.isfinite(dAd) or not math.isfinite(dd):
             raise Stop(Status.DIVERGED, f"dᵀAd overflows {self.precision}")
         rounding = self._rounding(d)
-        if dAd <= rounding and self.problem.shape is Shape.BOWL:
+        if dAd <= rounding and self.shape is Shape.BOWL:
             raise Stop(
                 Status.STAGNATED,
                 f"A is positive definite, but dᵀAd is lost to rounding in {self.precision}",
             )
-        if self.problem.shape is Shape.TROUGH:
+        if self.shape is Shape.TROUGH:
             # No eigenvalue is negative, so a negative dᵀAd is rounding.
             dAd = max(dAd, 0)
         return self._positive(dAd, rounding)
@@ -191,6 +189,20 @@ class System:
         if not has_entries(self.A):
             return largest(r) <= slack * (bound / self.n + largest(self.b))
         return bool((np.abs(r) <= slack * (abs(self.A) @ np.abs(x) + np.abs(self.b))).all())
+
+
+def _plus(y: Array, alpha: Scalar, x: Array) -> Array:
+    """y + αx. The caller gives up y, which may be overwritten."""
+    return y + alpha * x
+
+
+def _turn(z: Array, beta: Scalar, d: Array) -> Array:
+    """z + βd. The caller gives up d, which may be overwritten."""
+    return z + beta * d
+
+
+def _dots(d: Array, Ad: Array) -> tuple[Scalar, Scalar]:
+    return d.dot(Ad), d.dot(d)
 
 
 class _FractionMatrix:
