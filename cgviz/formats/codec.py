@@ -3,6 +3,7 @@
 It knows Fraction, int, float, bool, str, Path, None, Literal, tuples, frozensets, dataclasses,
 `Data`, unions of these and ``Annotated[..., Between]``. A dataclass in a union carries its name
 in lower case under "kind"; where that is missing, the union's first dataclass is meant.
+`Data` from a file is a reference, ``{"file": …, "part": …}``, and is read again for its field.
 """
 
 import math
@@ -11,7 +12,7 @@ import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import MISSING, fields, is_dataclass, replace
+from dataclasses import MISSING, dataclass, fields, is_dataclass, replace
 from fractions import Fraction
 from functools import cache
 from pathlib import Path
@@ -21,6 +22,8 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_typ
 from cgviz.formats.embedded import decode_data, encode_data
 from cgviz.formats.hints import choices_hint
 from cgviz.formats.json_text import Numeral
+from cgviz.formats.matrices import read_part
+from cgviz.formats.matrices.checks import VECTOR_ROLES
 from cgviz.formats.numbers import format_number, parse_number, quote
 from cgviz.model.arrays import to_float, to_fraction
 from cgviz.model.errors import InputError
@@ -38,6 +41,12 @@ _WORDS: dict[Any, str] = {
     tuple: "a list",
     frozenset: "a list",
 }
+
+
+@dataclass(frozen=True)
+class _Reference:
+    file: Path
+    part: str = ""
 
 
 def encode(value: Any, hint: Any, place: str = "", folder: Path | None = None) -> Any:
@@ -120,6 +129,9 @@ def _assign(holder: Any, hint: Any, steps: list[str], readings: tuple[Any, ...],
 
 def _encode_object(value: Any, place: str, folder: Path | None) -> dict[str, Any]:
     if isinstance(value, Data):
+        if value.path is not None:
+            part = {"part": value.part} if value.part else {}
+            return {"file": encode(value.path, Path, place, folder)} | part
         with _at(place):
             return encode_data(value)
     return {
@@ -181,6 +193,10 @@ def _decode_object(
         if not isinstance(kind, str) or kind not in kinds:
             raise _fault(place, f"unknown kind {_shown(kind)}; {choices_hint(str(kind), kinds)}")
         cls = kinds[kind]
+    elif cls is Data and len(classes) > 1 and members.keys() & _field_hints(classes[1]).keys():
+        cls = classes[1]  # No key of Data's is a field of a recipe.
+    if cls is Data and members.keys() & {"file", "part"}:
+        return _read_reference(members, place, folder)
     if cls is Data:
         with _at(place):
             return decode_data(members)
@@ -194,6 +210,18 @@ def _decode_object(
     given = {key: decode(members[key], hints[key], _member(place, key), folder) for key in members}
     with _at(place):
         return cls(**given)
+
+
+def _read_reference(members: dict[str, Any], place: str, folder: Path | None) -> Data:
+    reference = _decode_object(members, [_Reference], place, folder)
+    field = place.rpartition(".")[2]
+    with _at(place):
+        if not os.path.lexists(reference.file):
+            raise InputError(
+                f"the file {os.path.abspath(reference.file)} is missing; a scene holds only the "
+                "name of a matrix file, so move the two together"
+            )
+        return read_part(reference.file, reference.part, field if field in VECTOR_ROLES else "A")
 
 
 def _holds(option: Any, value: Any) -> bool:

@@ -1,6 +1,7 @@
 """Text files, whichever editor or system saved them."""
 
 import codecs
+import os
 from pathlib import Path
 
 from cgviz.model.errors import InputError
@@ -18,18 +19,26 @@ _MARKS = {
 def read_text(path: str | Path, size_limit: int) -> str:
     """Read and decode a file of at most `size_limit` bytes; errors name the file."""
     try:
-        with open(path, "rb") as file:
-            data = file.read(size_limit + 1)
-        if len(data) > size_limit:
-            raise InputError(f"it is larger than the limit of {size_limit / 1e6:g} MB")
-        return decode_text(data)
-    except FileNotFoundError:
-        cause = "there is no such file"
-    except OSError as error:
-        cause = "it is a folder" if isinstance(error, IsADirectoryError) else str(error.strerror)
+        return decode_text(read_bytes(path, size_limit))
     except InputError as error:
-        cause = str(error)
-    raise InputError(f"Cannot read {path}: {cause}.")
+        raise InputError(f"Cannot read {path}: {error}.") from None
+
+
+def read_bytes(path: str | Path, size_limit: int) -> bytes:
+    """Errors give the cause alone, for the caller to name the file."""
+    try:
+        with open(path, "rb") as file:
+            size = os.fstat(file.fileno()).st_size  # Zero for a pipe.
+            data = b"" if size > size_limit else file.read(size or size_limit + 1)
+    except FileNotFoundError:
+        raise InputError("there is no such file") from None
+    except OSError as error:
+        raise InputError("it is a folder" if os.path.isdir(path) else str(error.strerror)) from None
+    except ValueError:
+        raise InputError("that is not a valid file name") from None
+    if max(size, len(data)) > size_limit:
+        raise InputError(f"it is larger than the limit of {size_limit / 1e6:g} MB")
+    return data
 
 
 def decode_text(data: bytes) -> str:

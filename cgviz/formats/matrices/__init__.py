@@ -1,0 +1,132 @@
+"""Matrices and vectors from files. A file's content, not its suffix, tells its format."""
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from cgviz.formats.literals import parse_matrix, parse_vector
+from cgviz.formats.matrices import market, matlab, numpy_files, workbooks
+from cgviz.formats.matrices.cells import Table, split_text
+from cgviz.formats.matrices.checks import VECTOR_ROLES, for_role
+from cgviz.formats.matrices.contents import identify, read_contents
+from cgviz.formats.matrices.plain import table_values, text_values
+from cgviz.formats.text import decode_text
+from cgviz.model.errors import InputError
+from cgviz.scene.problems import Data, Rows, Vector
+
+__all__ = [
+    "FILE_FILTER",
+    "SUFFIXES",
+    "Table",
+    "matrix_source",
+    "names_file",
+    "read_matrix",
+    "read_part",
+    "read_table",
+]
+
+SUFFIXES = (".mtx", ".mm", ".gz", ".csv", ".tsv", ".txt", ".dat", ".xlsx", ".npy", ".npz", ".mat")
+FILE_FILTER = f"Matrices ({' '.join('*' + suffix for suffix in SUFFIXES)});;All files (*)"
+
+# A suffix such as .csv, unlike the end of 1.e5 or [1 2].T, starts with two letters.
+_FILE_NAME = re.compile(r"[^\n]*\.[A-Za-z]{2}\w{0,4}(:[^:/\\\n]*)?")
+_PATH_START = re.compile(r"(\.{0,2}/|\.{1,2}\\|~[/\\]|[A-Za-z]:[/\\])[^\n]*")
+
+
+def read_matrix(path: str | Path, role: str = "A") -> Data:
+    """Read a file, or the part of it that ``file.mat:name`` chooses.
+
+    The roles "b", "x0" and "solution" give a vector. "A", "directions" and "iterates" give a
+    2-D array, or a CSR matrix if the file is sparse.
+
+    Raises
+    ------
+    InputError
+        Naming the file and the line at fault.
+    """
+    return read_part(*_file_and_part(path), role)
+
+
+def read_part(path: Path, part: str, role: str) -> Data:
+    """`read_matrix` with the variable, sheet or key given apart from the file's name."""
+    with _reading(path, part):
+        values, found = _values(path, part, role)
+        return Data(for_role(values, role), Path(os.path.abspath(path)), found)
+
+
+def read_table(path: str | Path) -> Table:
+    """The cells of a text file or a sheet, with their digits as written."""
+    file, part = _file_and_part(path)
+    with _reading(file, part):
+        data = read_contents(file)
+        kind = identify(data, file, part)
+        if kind == "workbook":
+            return workbooks.read_sheet(data, part, "iterates", lambda table: table)[0]
+        if kind != "text" or market.has_banner(text := decode_text(data)):
+            raise InputError("it is not a table; give a CSV, text or .xlsx file")
+        return split_text(text)
+
+
+def names_file(text: str) -> bool:
+    """Whether typed text is meant as a file: it exists, or plainly looks like a file's name."""
+    name = _unquoted(text)
+    if _FILE_NAME.fullmatch(name) or _PATH_START.fullmatch(name):
+        return True
+    return os.path.isfile(_file_and_part(name)[0])
+
+
+def matrix_source(text: str, role: str) -> Rows | Vector | Data:
+    """What a flag or field stands for: typed numbers, or else the contents of a file."""
+    try:
+        return parse_vector(text) if role in VECTOR_ROLES else parse_matrix(text)
+    except InputError:
+        if not names_file(text):
+            raise
+    return read_matrix(text, role)
+
+
+def _values(path: Path, part: str, role: str) -> tuple[Any, str]:
+    data = read_contents(path)
+    kind = identify(data, path, part)
+    if kind == "workbook":
+        return workbooks.read_sheet(data, part, role, lambda table: table_values(table, role))
+    if kind == "matlab":
+        return matlab.read_variable(data, part, role)
+    if kind == "npz":
+        return numpy_files.read_npz(data, part, role)
+    if kind == "npy":
+        return numpy_files.read_npy(data), ""
+    text = decode_text(data)
+    del data  # It can run to gigabytes.
+    if market.has_banner(text) or {".mtx", ".mm"} & set(map(str.lower, path.suffixes[-2:])):
+        return market.read_market(text), ""
+    return text_values(text, role), ""
+
+
+def _file_and_part(name: str | Path) -> tuple[Path, str]:
+    text = str(name) if os.path.exists(name) else os.path.expanduser(_unquoted(str(name)))
+    file, _, part = text.rpartition(":")
+    # The colon of C:\data\A.mtx or C:A.mtx follows a lone letter, and chooses no part.
+    is_part = len(file) > 1 and not re.search(r"[/\\]", part)
+    if is_part and not os.path.exists(text) and (os.path.isfile(file) or Path(file).suffix):
+        return Path(file), part
+    return Path(text), ""
+
+
+def _unquoted(text: str) -> str:
+    """Explorer's "Copy as path" and a terminal's drop put quotes round a name."""
+    text = text.strip()
+    return text[1:-1] if len(text) > 2 and text[0] == text[-1] and text[0] in "\"'" else text
+
+
+@contextmanager
+def _reading(path: Path, part: str) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, MemoryError) as error:
+        cause = str(error) if isinstance(error, InputError) else "it does not fit in memory"
+        end = "" if cause.endswith((".", "?")) else "."
+        raise InputError(f"Cannot read {path}{part and ':'}{part}: {cause}{end}") from None

@@ -1,0 +1,115 @@
+"""What every format shares: size limits, the choice of a part, and the shape a role needs."""
+
+import math
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from cgviz.formats.numbers import quote
+from cgviz.model.arrays import is_sparse
+from cgviz.model.errors import InputError
+
+SIDE_LIMIT = 10_000_000
+ENTRY_LIMIT = 50_000_000
+BYTE_LIMIT = 2_000_000_000
+"""Also after decompression."""
+
+VECTOR_ROLES = ("b", "x0", "solution")
+COMPLEX = "it has complex entries; only real problems are supported"
+
+_NAMES = {"b": ("b", "rhs"), "solution": ("solution", "x", "xstar"), "x0": ("x0", "x_0")}
+
+
+def check_size(shape: Sequence[int], stored: int | None = None) -> None:
+    """Refuse what a header claims before any memory is set aside for it."""
+    size = "×".join(f"{side:,}" for side in shape)
+    entries = math.prod(shape) if stored is None else stored
+    if len(shape) > 2:
+        raise InputError(f"it has {len(shape)} dimensions ({size}); a matrix has two")
+    if min(shape, default=1) < 1:
+        raise InputError(f"it is empty ({size})")
+    if max(shape, default=1) > SIDE_LIMIT:
+        raise InputError(f"its size, {size}, is over the limit of {SIDE_LIMIT:,} a side")
+    if entries > ENTRY_LIMIT:
+        raise InputError(f"its {entries:,} entries are over the limit of {ENTRY_LIMIT:,}")
+
+
+def check_bytes(count: int) -> None:
+    if count > BYTE_LIMIT:
+        raise InputError(f"unpacked, it is larger than the limit of {BYTE_LIMIT / 1e6:g} MB")
+
+
+def choose_part(parts: dict[str, Sequence[int] | None], part: str, role: str, noun: str) -> str:
+    """The part that was asked for, is named like the role, or is the only one that suits it.
+
+    `parts` gives the shape of each, where that is known.
+    """
+    if not parts:
+        raise InputError(f"it has no {noun} with numbers")
+    listing = ", ".join(map(quote, list(parts)[:20])) + (", …" if len(parts) > 20 else "")
+    for wanted in (part,) if part else _NAMES.get(role, (role,)):
+        alike = [name for name in parts if name.lower() == wanted.lower()]
+        if wanted in parts or len(alike) == 1:
+            return wanted if wanted in parts else alike[0]
+    if part:
+        raise InputError(f"it has no {noun} {quote(part)} with numbers; choose from {listing}")
+    suited = [name for name, shape in parts.items() if shape is None or _suits(name, shape, role)]
+    if len(parts) == 1 or len(suited) == 1:
+        return (suited or list(parts))[0]
+    raise InputError(f"choose a {noun} by adding :NAME to the file's name; it has {listing}")
+
+
+def _suits(name: str, shape: Sequence[int], role: str) -> bool:
+    # A file's b is not its x0 just because it is the only vector there.
+    is_taken = name.lower() in ("a", *(name for names in _NAMES.values() for name in names))
+    long_sides = sum(side > 1 for side in shape)
+    return not is_taken and long_sides == (1 if role in VECTOR_ROLES else 2)
+
+
+def for_role(values: Any, role: str) -> Any:
+    """Finite float64 values, as a vector or a matrix."""
+    check_size(values.shape, values.nnz if is_sparse(values) else None)
+    if values.dtype.kind not in "biuf":
+        raise InputError(COMPLEX if values.dtype.kind == "c" else "it does not hold plain numbers")
+    if role in VECTOR_ROLES and sum(side > 1 for side in values.shape) > 1:
+        rows, columns = values.shape
+        raise InputError(
+            f"{role} needs one row or one column, but this is a {rows}×{columns} matrix"
+        )
+    with np.errstate(over="ignore", invalid="ignore"):
+        values = values.astype(float, copy=False)
+    if is_sparse(values) and (role in VECTOR_ROLES or values.ndim == 1):
+        values = values.toarray()
+    values = values.tocsr() if is_sparse(values) else np.require(values, requirements="CW")
+    _require_finite(values)
+    if role in VECTOR_ROLES:
+        return values.reshape(-1)
+    return values if is_sparse(values) else np.atleast_2d(values)
+
+
+def _require_finite(values: Any) -> None:
+    entries = values.data if is_sparse(values) else values.reshape(-1)
+    if (finite := np.isfinite(entries)).all():
+        return
+    k = int(finite.argmin())
+    if is_sparse(values):
+        index: Any = (np.searchsorted(values.indptr, k, side="right") - 1, values.indices[k])
+    else:
+        index = np.unravel_index(k, values.shape or (1,))
+    place = ", ".join(str(i + 1) for i in index)
+    raise InputError(f"entry ({place}) is {entries[k]}; a finite value is needed")
+
+
+@contextmanager
+def unpacking(kind: str) -> Iterator[None]:
+    """Libraries report a damaged file by exceptions of any class, and its oddities by warnings."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except (InputError, MemoryError, ImportError):
+        raise
+    except Exception:
+        raise InputError(f"this {kind} file is damaged or cut short") from None

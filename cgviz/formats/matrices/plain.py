@@ -1,0 +1,97 @@
+"""The numbers in CSV, TSV and other plain text, and in any table of cells."""
+
+import re
+from itertools import islice
+
+import numpy as np
+
+from cgviz.formats.literals import parse_matrix, parse_vector
+from cgviz.formats.matrices.cells import Table, content_lines, find_separator, is_word, split_text
+from cgviz.formats.matrices.checks import VECTOR_ROLES, check_size
+from cgviz.formats.matrices.floats import cell_value, load_clean
+from cgviz.formats.matrices.labels import marked_labels, without_numbering
+from cgviz.model.arrays import Array
+from cgviz.model.errors import InputError
+
+_SMALL = 100_000
+"""Up to this many characters, cell by cell is quick enough."""
+_LITERAL_LIMIT = 5_000_000
+_LITERAL_START = re.compile(
+    r"\s*(?:[\w.]{1,30} ?(?::?=|<-)\s*)?(?:[\w.]{0,20}\(\s*)?"
+    r"(?:[\[({][\s\[({]*(?:[-+−.0-9]|np\.|$)|\$*\\begin)"
+)
+
+
+def text_values(text: str, role: str) -> Array:
+    _refuse_octave_variables(text)
+    if (literal := _literal_values(text, role)) is not None:
+        return literal
+    if len(text) > _SMALL and (clean := _clean_values(text, role)) is not None:
+        return clean
+    return table_values(split_text(text, role in VECTOR_ROLES), role)
+
+
+def table_values(table: Table, role: str) -> Array:
+    top, left = marked_labels(table)
+    values = np.empty((len(table.cells) - top, len(table.cells[0]) - left))
+    for i, (line, row) in enumerate(zip(table.lines[top:], table.cells[top:], strict=True)):
+        values[i] = _row_values(row, left, line)
+    return values if left else without_numbering(values, table, role)
+
+
+def _row_values(row: list[str], left: int, line: int) -> list[float]:
+    try:
+        values = list(map(float, row[left:]))
+        if abs(sum(values)) < np.inf and "_" not in "".join(row):
+            return values
+    except ValueError:
+        pass
+    return [cell_value(row[j], f"line {line}, column {j + 1}") for j in range(left, len(row))]
+
+
+def _clean_values(text: str, role: str) -> Array | None:
+    """Learn the layout from the first lines, and leave the rest to NumPy if it has no labels."""
+    head, as_vector = list(islice(content_lines(text), 12)), role in VECTOR_ROLES
+    try:
+        separator = find_separator(head, as_vector)
+        table = split_text("\n".join(line for _, line in head), as_vector)
+    except InputError:
+        return None
+    top, firsts = table.cells[0], [row[0] for row in table.cells]
+    may_count = top[:2] == ["0", "1"] or firsts[:2] in (["0", "1"], ["1", "2"])
+    if any(marked_labels(table)) or (may_count and len(top) > 1):
+        return None
+    check_size((1,), text.count("\n") * (len(top) - 1))
+    skip = head[table.lines[0] - 1][0] - 1
+    return load_clean(text, skip, None if separator == " " else separator, None)
+
+
+def _literal_values(text: str, role: str) -> Array | None:
+    """The values of a printed form such as ``[[3, 2], [2, 6]]``; None for any other text."""
+    head = list(islice(content_lines(text), 6))
+    start = next((i for i, (_, line) in enumerate(head) if _LITERAL_START.match(line)), None)
+    if start is not None and text.rstrip()[-1].isdigit() and "]" not in text[-200:]:
+        start = None  # Only a title such as "(1) stiffness".
+    if len(head) == 1 and ";" in (only := head[0][1]):
+        is_rows = role == "A" or re.search("[0-9],? +[-+.0-9]", only)
+        start = 0 if is_rows else start
+    if start is None or not all(is_word(line) for _, line in head[:start]):
+        return None
+    first = head[start][0]
+    if len(text) > _LITERAL_LIMIT:
+        raise InputError(f"a matrix in brackets is limited to {_LITERAL_LIMIT / 1e6:g} MB; use CSV")
+    literal = "\n".join(line for number, line in content_lines(text) if number >= first)
+    try:
+        parse = parse_vector if role in VECTOR_ROLES else parse_matrix
+        return np.array(parse(literal), dtype=float)
+    except InputError as error:
+        raise InputError(f"in the matrix that starts on line {first}, {error}") from None
+
+
+def _refuse_octave_variables(text: str) -> None:
+    """Octave's own text format would pass for one matrix with comments."""
+    if "# name: " not in text[:1000]:
+        return
+    kinds = re.findall("^# type: (.*)", text, re.MULTILINE)
+    if kinds not in ([], ["matrix"], ["scalar"]) or "# ndims: " in text:
+        raise InputError("it is in Octave's text format; save it again with save -v7")
