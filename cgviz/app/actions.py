@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 from cgviz.app import commands, table_export
 from cgviz.app.docks.layers import LOWER_ROWS, member
+from cgviz.app.sources import ROLES
 from cgviz.formats.examples import example_groups, load_example
 from cgviz.scene.study import Study
 from cgviz.views.charts import CHARTS
 from cgviz.views.charts.convergence import MEASURES
-from cgviz.views.figure import figure_of
 from cgviz.views.layers import LAYERS, in_space
 from cgviz.views.space import obstacle
 
@@ -45,7 +45,7 @@ Entries = list[Action | Menu | None]
 
 
 def _has_space(window: "Window") -> bool:
-    return bool(figure_of(window.document.study).rows)
+    return window.document.study.problem.n <= 3
 
 
 def _setting(name: str, text: str, path: str, on: object, off: object, **more: object) -> Action:
@@ -115,6 +115,15 @@ FILE: Entries = [
     Action("save", "&Save", lambda w: w.files.save(), "Ctrl+S"),
     Action("save as", "Save &As…", lambda w: w.files.save_as(), "Ctrl+Shift+S"),
     None,
+    Menu(
+        "&Load",
+        [
+            Action(
+                f"load {role}", f"{name}…", partial(lambda r, w: w.files.choose_and_load(r), role)
+            )
+            for role, name in ROLES.items()
+        ],
+    ),
     Action("export", "&Export…", commands.export, "Ctrl+E", "Save a picture", button="Export…"),
     Action("save steps csv", "Save Steps as &CSV…", lambda w: table_export.save_steps(w, "csv")),
     Action(
@@ -222,6 +231,13 @@ PLAY: Entries = [
         lambda w: w.playback.loop,
     ),
     None,
+    Action(
+        "cancel",
+        "&Cancel the Runs",
+        lambda w: w.document.cancel(),
+        "Esc",
+        enabled=lambda w: w.document.worker.job is not None,
+    ),
     Action(
         "play stretch",
         "Play the S&tretch",

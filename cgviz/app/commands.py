@@ -14,10 +14,13 @@ if TYPE_CHECKING:
 
 def open_example(window: "Window", name: str) -> None:
     scene = load_example(name)
-    window.document.open(scene)
-    window.playback.seek(0)
-    window.playback.play()
-    window.workspace.explain(scene.description)
+
+    def begin() -> None:
+        window.playback.seek(0)
+        window.playback.play()
+        window.workspace.explain(scene.description)
+
+    window.document.open(scene, then=begin)
 
 
 def export(window: "Window") -> None:

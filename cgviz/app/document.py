@@ -1,17 +1,25 @@
 """The open scene. Every edit passes through here, which is what makes it undoable."""
 
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
-from cgviz.scene.edits import tidied
+from cgviz.app.solving import is_quick, solve_now, solve_slowly
+from cgviz.app.worker import Job, Worker
+from cgviz.model.errors import InputError
+from cgviz.model.outcome import Status
+from cgviz.scene.edits import merged, tidied
 from cgviz.scene.scene import Scene
-from cgviz.scene.study import Study, compute
+from cgviz.scene.study import Study, same_runs
 from cgviz.scene.view import Navigation
 
 UNDO_LIMIT = 500
+Refuse = Callable[[InputError], object]
+Arrive = Callable[[Scene], object]
 
 
 @dataclass
@@ -29,6 +37,7 @@ class Document(QObject):
     """An edit is complete: not sent for each move of a drag."""
     replaced = Signal()
     """Another scene has been opened, or undo has gone back to one."""
+    refused = Signal(str)
 
     def __init__(self, study: Study, path: Path | None, parent: QObject) -> None:
         super().__init__(parent)
@@ -37,6 +46,8 @@ class Document(QObject):
         self._past: deque[tuple[Scene, Origin]] = deque(maxlen=UNDO_LIMIT)
         self._future: deque[tuple[Scene, Origin]] = deque()
         self._before_drag: Study | None = None
+        self._awaited: Scene | Callable[[], Scene] | None = None
+        self.worker = Worker(self)
 
     @property
     def scene(self) -> Scene:
@@ -56,23 +67,52 @@ class Document(QObject):
 
     @property
     def can_undo(self) -> bool:
-        return bool(self._past)
+        return bool(self._past) or self.waiting
 
     @property
     def can_redo(self) -> bool:
         return bool(self._future)
 
-    def edit(self, scene: Scene) -> None:
-        """Make `scene` current, or raise InputError and leave all as it was."""
+    @property
+    def waiting(self) -> bool:
+        """Whether an edit is still being set up, so that the scene is not yet the new one."""
+        return self._awaited is not None
+
+    def edit(self, scene: Scene | Callable[[], Scene], refuse: Refuse | None = None) -> None:
+        """Make a scene current, or leave all as it was and give the reason to `refuse`.
+
+        A function that makes the scene, as by reading a file, is called off the GUI thread.
+        Without `refuse`, a reason that is known at once is raised, and a later one is signalled.
+        """
         before = self.scene
-        self._show(tidied(scene, before))
-        if not self.dragging:
-            self._remember(before)
+        if isinstance(scene, Scene) and isinstance(self._awaited, Scene):
+            scene = merged(before, self._awaited, scene)
+
+        def arrive(earlier: Scene) -> None:
+            if not self.dragging:
+                self._remember(earlier)
+
+        if isinstance(scene, Scene):
+            self._go(tidied(scene, before), arrive, refuse)
+        else:
+            self._go(lambda: tidied(scene(), before), arrive, refuse)
 
     def navigate(self, navigation: Navigation) -> None:
-        self._show(replace(self.scene, navigation=navigation))
+        self._show(self.study.showing(replace(self.scene, navigation=navigation)))
         if not self.dragging:
             self.settled.emit()
+
+    def cancel(self) -> None:
+        """Drop an edit that is being set up, and end the runs where they stand."""
+        self._awaited = None
+        self.worker.abandon()
+        self._show(self.study.cancelled())
+        self.settled.emit()
+
+    def resume(self) -> None:
+        """Carry out the runs that are waiting or were cancelled."""
+        if self.study.has(Status.RUNNING) or self.study.has(Status.CANCELLED):
+            self._start(self.scene, lambda _: self.settled.emit(), self._refuse_late)
 
     def begin_drag(self) -> None:
         """Until `end_drag`, all edits count as one."""
@@ -85,14 +125,23 @@ class Document(QObject):
             self._remember(before.scene)
         return before
 
-    def open(self, scene: Scene, path: Path | None = None) -> None:
-        """Replace the scene; undo brings the last one back."""
+    def open(
+        self,
+        scene: Scene | Callable[[], Scene],
+        path: Path | None = None,
+        then: Callable[[], object] = lambda: None,
+        refuse: Refuse | None = None,
+    ) -> None:
+        """Replace the scene, and `then` call back; undo brings the last one back."""
         self.end_drag()
-        state = self.scene, self._origin
-        self._restore(scene, Origin(path, scene))
-        self._past.append(state)
-        self._future.clear()
-        self.settled.emit()
+
+        def arrive(earlier: Scene) -> None:
+            self._past.append((earlier, self._origin))
+            self._future.clear()
+            self._take_origin(Origin(path, self.scene))
+            then()
+
+        self._go(scene, arrive, refuse)
 
     def mark_saved(self, path: Path) -> None:
         self._origin.path, self._origin.saved = path, self.scene
@@ -105,20 +154,73 @@ class Document(QObject):
         self._travel(self._future, self._past)
 
     def _travel(self, source: deque, target: deque) -> None:
-        if source and not self.dragging:
-            state = self.scene, self._origin
-            self._restore(*source[-1])
-            source.pop()
-            target.append(state)
-            self.settled.emit()
+        if self.waiting:
+            self.cancel()
+        elif source and not self.dragging:
 
-    def _restore(self, scene: Scene, origin: Origin) -> None:
-        self._show(scene)
+            def arrive(earlier: Scene) -> None:
+                target.append((earlier, self._origin))
+                self._take_origin(source.pop()[1])
+
+            self._go(source[-1][0], arrive, None)
+
+    def _take_origin(self, origin: Origin) -> None:
         self._origin = origin
         self.replaced.emit()
+        self.settled.emit()
 
-    def _show(self, scene: Scene) -> None:
-        self.study = compute(scene, self.study)
+    def _go(
+        self, scene: Scene | Callable[[], Scene], arrive: Arrive, refuse: Refuse | None
+    ) -> None:
+        """`arrive` is told the scene that was current, once the new one is."""
+        if not isinstance(scene, Scene):
+            self._start(scene, arrive, refuse or self._refuse_late)
+            return
+        looks_only = same_runs(scene, self.scene) and not self.waiting
+        if not looks_only and not is_quick(scene):
+            self._start(scene, arrive, refuse or self._refuse_late)
+            return
+        try:
+            study = self.study.showing(scene) if looks_only else solve_now(scene, self.study)
+        except InputError as error:
+            if refuse is None:
+                raise
+            refuse(error)
+            return
+        if not looks_only:
+            self._awaited = None
+            self.worker.abandon()
+        earlier = self.scene
+        self._show(study)
+        arrive(earlier)
+
+    def _start(self, scene: Scene | Callable[[], Scene], arrive: Arrive, refuse: Refuse) -> None:
+        def deliver(study: Study) -> None:
+            earlier, first, self._awaited = self.scene, self.waiting, None
+            # After the first delivery, the user may have changed how the scene looks.
+            self._show(study if first else study.showing(earlier))
+            if first:
+                arrive(earlier)
+            elif self.worker.job is None:
+                self.settled.emit()
+
+        def fail(error: InputError) -> None:
+            self._awaited = None
+            if self.study.has(Status.RUNNING):
+                self.cancel()
+            refuse(error)
+
+        self._awaited = scene
+        make = (lambda: scene) if isinstance(scene, Scene) else scene
+        self.worker.start(
+            Job(deliver, fail, "Setting up…"), partial(solve_slowly, make, self.study)
+        )
+
+    def _refuse_late(self, error: InputError) -> None:
+        self.refused.emit(str(error))
+
+    def _show(self, study: Study) -> None:
+        self.study = study
         self.changed.emit()
 
     def _remember(self, before: Scene) -> None:

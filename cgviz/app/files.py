@@ -1,6 +1,7 @@
 """Opening and saving scenes, and the list of recent ones."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QSettings
@@ -9,6 +10,9 @@ from PySide6.QtWidgets import QWidget
 from cgviz.app import dialogs
 from cgviz.app.document import Document
 from cgviz.app.playback import Playback
+from cgviz.app.solving import DeclinedError
+from cgviz.app.sources import ROLES, with_entry, with_files
+from cgviz.formats.matrices import FILE_FILTER
 from cgviz.formats.scene_files import load_scene, save_scene
 from cgviz.model.errors import InputError
 from cgviz.scene.scene import Scene
@@ -58,15 +62,37 @@ class Files:
             self.open(path)
 
     def open(self, path: Path) -> None:
-        try:
-            scene = load_scene(path)
-            self._document.open(scene, path)
-        except InputError as error:
-            dialogs.report(self._window, f"Could not open {path.name}.", str(error))
-            return
-        self.remember(path)
-        step = scene.navigation.step
-        self._playback.seek(self._playback.last if step is None else step)
+        def opened() -> None:
+            self.remember(path)
+            step = self._document.scene.navigation.step
+            self._playback.seek(self._playback.last if step is None else step)
+
+        refuse = partial(self._refuse, f"Could not open {path.name}.")
+        self._document.open(partial(load_scene, path), path, opened, refuse)
+
+    def choose_and_load(self, role: str) -> None:
+        title = f"Load {ROLES[role]}"
+        if path := dialogs.ask_to_open(self._window, title, self.folder, FILE_FILTER):
+            self.load(path, role)
+
+    def load(self, path: Path, role: str) -> None:
+        self.remember_folder(path)
+        refuse = partial(self._refuse, f"Could not use {path.name}.")
+        self._document.edit(partial(with_entry, self._document.study, role, str(path)), refuse)
+
+    def take(self, paths: list[Path]) -> None:
+        """Files that were dropped on the window: one scene, or A and its vectors."""
+        if scenes := [path for path in paths if path.suffix.lower() == ".json"]:
+            self.open(scenes[0])
+        else:
+            refuse = partial(self._refuse, "Could not use what was dropped.")
+            self._document.edit(partial(with_files, self._document.study, paths), refuse)
+
+    def _refuse(self, headline: str, error: InputError) -> None:
+        remedy = None
+        if isinstance(error, DeclinedError):
+            remedy = "Use the Normal Equations", partial(self._document.edit, error.remedy)
+        dialogs.report(self._window, headline, str(error), remedy)
 
     def save(self) -> bool:
         path = self._document.path

@@ -3,13 +3,13 @@
 from pathlib import Path
 
 from PySide6.QtCore import QEvent, QSettings, Qt, QTimer
-from PySide6.QtGui import QCloseEvent
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QTabWidget, QWidget
 
 from cgviz.app.actions import SWITCHES
 from cgviz.app.appearance import Appearance, palette
 from cgviz.app.controls.form import Form, focus_wants
-from cgviz.app.docks import layers, methods, problem
+from cgviz.app.docks import layers, methods, problem, runs, sources
 from cgviz.app.document import Document
 from cgviz.app.files import Files
 from cgviz.app.layout_memory import LayoutMemory
@@ -41,7 +41,7 @@ class Window(QMainWindow):
         self.workspace = Workspace(self.document, self.playback, self.appearance)
         self.setCentralWidget(self.workspace)
         sections = {
-            "": problem.controls(),
+            "": [*sources.controls(self.files.choose_and_load), *problem.controls()],
             "Directions": methods.direction_controls(),
             "Methods": methods.method_controls(),
             "Running": methods.stopping_controls(),
@@ -52,6 +52,7 @@ class Window(QMainWindow):
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.tabs.addTab(self.problem, "Problem")
+        self.tabs.addTab(Form(self.document, runs.sections(self.appearance)), "Runs")
         self.tabs.addTab(self.layers, "Layers")
         self._dock("Problem", self.tabs)
         self.menus = Menus(self)
@@ -63,6 +64,8 @@ class Window(QMainWindow):
         self._retitle()
         self._recolour()
         self.workspace.setFocus()
+        self.setAcceptDrops(True)
+        self.document.resume()
 
     def _dock(self, title: str, content: QWidget) -> QDockWidget:
         dock = QDockWidget(title, self)
@@ -91,7 +94,17 @@ class Window(QMainWindow):
             return True
         return super().event(event)
 
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        urls = event.mimeData().urls()
+        self.files.take([Path(url.toLocalFile()) for url in urls if url.isLocalFile()])
+        event.acceptProposedAction()
+
     def closeEvent(self, event: QCloseEvent) -> None:
+        self.document.worker.close()
         for timer in self.findChildren(QTimer):
             timer.stop()
         self.layout_memory.save()

@@ -7,6 +7,7 @@ from cgviz.app.appearance import Appearance
 from cgviz.app.document import Document
 from cgviz.app.playback import Playback
 from cgviz.app.playback_bar import PlaybackBar
+from cgviz.app.progress_row import ProgressRow
 from cgviz.app.step_pane import StepPane
 from cgviz.app.toast import Toast
 from cgviz.scene.scene import Scene
@@ -28,6 +29,7 @@ class Workspace(QWidget):
         self.strip = Canvas(self, "Convergence plot")
         self.steps = StepPane(document, playback)
         self.bar = PlaybackBar(playback)
+        self.progress = ProgressRow(document)
         self.toast = Toast(self.canvas)
         self.numbers = QSplitter(childrenCollapsible=False)
         self.numbers.setObjectName("numbers")
@@ -44,11 +46,13 @@ class Workspace(QWidget):
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
         column.addWidget(self.splitter, 1)
+        column.addWidget(self.progress)
         column.addWidget(self.bar)
         self.setFocusProxy(self.canvas)
         for signal in (document.changed, playback.moved, appearance.changed):
             signal.connect(self.refresh)
         self._layers = document.scene.view.layers
+        document.refused.connect(self.explain)
         document.settled.connect(self._reveal_new_layers)
         self.refresh()
 
@@ -59,8 +63,6 @@ class Workspace(QWidget):
         figure = figure_of(study)
         self.canvas.show_frame(figure._replace(footer=()), frame)
         self.strip.show_frame(Figure(charts=figure.footer), frame)
-        if self.strip.isHidden() == bool(figure.footer):
-            self.strip.setVisible(bool(figure.footer))
         self.steps.follow(frame)
         self.bar.follow()
 

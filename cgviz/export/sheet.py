@@ -7,7 +7,7 @@ from PySide6.QtGui import QPainter
 from cgviz.export.options import ExportOptions
 from cgviz.model.errors import InputError
 from cgviz.scene.study import Study
-from cgviz.views.charts import CHARTS
+from cgviz.views.charts import CHARTS, SCORES, chart_panels
 from cgviz.views.figure import Figure, draw, figure_of
 from cgviz.views.paint import legend
 from cgviz.views.paint.ink import Ink
@@ -52,7 +52,7 @@ class Sheet:
     def _keys(self) -> list[Key]:
         panels, study = self.figure.panels, self.frame.study
         spaces = [panel for panel in panels if isinstance(panel, SpacePanel)]
-        keys = trace_keys(self.frame)
+        keys = [] if SCORES in panels else trace_keys(self.frame)
         if len(spaces) == len(panels):
             keys = [keys[i] for i in sorted({i for panel in spaces for i in panel.traces})]
         if spaces and study.solution is not None:
@@ -71,8 +71,8 @@ def chosen_figure(study: Study, ids: Sequence[str]) -> Figure:
     apart, overlaid = (
         figure_of(study.showing(scene.set("view.overlay", overlay))) for overlay in (False, True)
     )
-    charts = dict.fromkeys([*shown.charts, *(c for c in CHARTS.values() if c.applies(study))])
-    whole = Figure(apart.rows + overlaid.rows, tuple(charts), shown.footer, apart.notes)
+    rows = tuple(dict.fromkeys(apart.rows + overlaid.rows))
+    whole = Figure(rows, chart_panels(study, frozenset(CHARTS)), shown.footer, apart.notes)
     groups: dict[str, list[Panel]] = {panel.id: [panel] for panel in whole.panels}
     spaces = (overlaid if scene.view.overlay else apart).panels
     for name, row in (("plain", "plain"), (scene.view.lower_row, "lower")):
@@ -86,6 +86,8 @@ def chosen_figure(study: Study, ids: Sequence[str]) -> Figure:
 
 def natural_size(figure: Figure) -> tuple[int, int]:
     """A size at which the text is in proportion to the panels."""
+    if figure.is_lab:
+        return (1280, 800) if figure.charts else (900, 700 if figure.footer else 520)
     if not figure.rows:
         return (800, 500) if len(figure.charts) == 1 else (1280, 720)
     columns = max(map(len, figure.rows)) + bool(figure.charts)

@@ -1,17 +1,31 @@
 """Edits that change several fields of a scene together, or that round what a pointer chose."""
 
 import math
-from dataclasses import replace
+from dataclasses import fields, replace
 from fractions import Fraction
+from typing import Any, Literal
 
 import numpy as np
 
 from cgviz.model.arrays import Array, largest
 from cgviz.model.ellipses import from_axes
 from cgviz.model.methods import METHODS
-from cgviz.scene.problems import Rows, Vector, VectorSource, as_rows
-from cgviz.scene.scene import DirectionKind, RunSpec, Scene
+from cgviz.model.system import EXACT_SIZE_LIMIT
+from cgviz.scene.problems import (
+    Data,
+    Linear,
+    Recipe,
+    Rows,
+    Vector,
+    VectorSource,
+    as_rows,
+    vector_source,
+)
+from cgviz.scene.scene import DirectionKind, Directions, RunSpec, Scene
 from cgviz.scene.study import Study
+from cgviz.scene.view import View
+
+_MERGED_BY_FIELD = (Scene, Linear, Recipe, View, Directions)
 
 
 def rounded(values: Array, resolution: float) -> Vector:
@@ -48,25 +62,62 @@ def with_size(study: Study, n: int) -> Scene:
     return with_matrix(study, as_rows(A))
 
 
-def with_matrix(study: Study, A: Rows) -> Scene:
-    """Set A; if its size is new, cut or pad the vectors to match."""
-    scene, n = study.scene, len(A[0])
-    problem = replace(scene.problem, A=A)
+def with_matrix(study: Study, A: Rows | Data) -> Scene:
+    """Set A; if its size is new, cut, pad or reset the vectors to match."""
+    scene, problem = study.scene, study.scene.problem
+    rows, n = A.values.shape if isinstance(A, Data) else (len(A), len(A[0]))
+    given_b = getattr(study.problem, "observed", study.problem.b)
+    if problem.b == "generated":
+        problem = replace(problem, b=vector_source(given_b))
+    if (rows, n) != (len(given_b), study.problem.n):
+        b = _resized(problem.b, rows, 1)
+        problem = replace(problem, b=b, solution=None, normal_equations=False)
+    return _for_size(study, scene.set("problem", replace(problem, A=A)), n)
+
+
+def with_recipe(study: Study, recipe: Recipe) -> Scene:
+    """Generate A. A right-hand side that the user chose lasts while the family and size do."""
+    problem, old = study.scene.problem, study.scene.problem.A
+    if isinstance(old, Recipe) and (old.family, old.n) == (recipe.family, recipe.n):
+        return study.scene.set("problem.A", recipe)
+    fresh = Linear(recipe, "generated", normal_equations=recipe.family == "assimilation")
+    if isinstance(old, Recipe) and old.family == recipe.family and isinstance(problem.b, str):
+        fresh = replace(fresh, b=problem.b, normal_equations=problem.normal_equations)
+    scene = replace(study.scene, problem=fresh, x0="zeros")
+    return _for_size(study, scene, recipe.n)
+
+
+def _for_size(study: Study, scene: Scene, n: int) -> Scene:
+    """Suit the start, directions, runs and view to a problem that now has n unknowns."""
     if n == study.problem.n:
-        return scene.set("problem", problem)
-    problem = replace(problem, b=_resized(problem.b, n, 1), solution=None)
+        return scene
     kind = "axes" if scene.directions.kind == "own" else scene.directions.kind
     directions = replace(scene.directions, kind=kind, vectors=())
-    return replace(scene, problem=problem, x0=_resized(scene.x0, n, 0), directions=directions)
+    scene = replace(scene, x0=_resized(scene.x0, n, 0), directions=directions, step_size=None)
+    if n > EXACT_SIZE_LIMIT:
+        runs = [spec for spec in scene.runs if spec.precision != "exact"]
+        runs = [spec for spec in runs if n <= 100 or not METHODS[spec.method].takes_directions]
+        precision = "float64" if scene.precision == "exact" else scene.precision
+        scene = replace(scene, runs=tuple(runs) or (RunSpec("cg"),), precision=precision)
+    scene = scene.set("view", replace(scene.view, plane_across=1, plane_up=None))
+    if (n > 3) == (study.problem.n > 3):
+        return scene
+    return as_lab(scene) if n > 3 else replace(scene, view=View())
 
 
-def _resized(vector: VectorSource, n: int, fill: int) -> VectorSource:
-    if isinstance(vector, tuple):
+def as_lab(scene: Scene) -> Scene:
+    """The view that a problem too large to draw starts with."""
+    charts = frozenset({"spectrum", "steps-kappa", "sparsity"})
+    return replace(scene, view=View(measure="error_a", bounds=True, charts=charts))
+
+
+def _resized(vector: object, n: int, fill: int) -> VectorSource:
+    if isinstance(vector, tuple) and n <= 3 >= len(vector):
         return (vector + (Fraction(fill),) * n)[:n]
     return "ones" if fill else "zeros"
 
 
-def with_b(scene: Scene, b: Vector) -> Scene:
+def with_b(scene: Scene, b: VectorSource | Literal["generated"]) -> Scene:
     return scene.set("problem", replace(scene.problem, b=b, solution=None))
 
 
@@ -83,8 +134,21 @@ def with_axes(study: Study, along: float, across: float, angle: float) -> Scene:
     return with_matrix_around_solution(study, A)
 
 
+def with_eigenvalue(study: Study, index: int, value: float) -> Scene:
+    """Move one eigenvalue; the eigenvectors and x* stay."""
+    assert study.problem.spectrum is not None
+    values, vectors = study.problem.spectrum.values.copy(), study.problem.spectrum.vectors
+    values[index] = value
+    # Equal eigenvalues save CG a step only if rounding A leaves them equal.
+    resolution = values.min() * (1e-12 if np.diff(np.sort(values)).min() < 1e-9 * value else 1e-4)
+    A = (vectors * values) @ vectors.T
+    return with_matrix_around_solution(
+        study, tuple(rounded(row, resolution) for row in (A + A.T) / 2)
+    )
+
+
 def with_matrix_around_solution(study: Study, A: Rows) -> Scene:
-    scene = study.scene.set("problem.A", A).set("navigation.lower", None)
+    scene = with_matrix(study, A).set("navigation.lower", None)
     if study.solution is None:
         return scene
     size = max(largest(study.solution - study.x0), largest(study.solution) / 1e6) or 1
@@ -138,3 +202,38 @@ def with_member(scene: Scene, path: str, member: str, present: bool) -> Scene:
     """Add to or take from a set, such as the layers."""
     members = scene.get(path)
     return scene.set(path, members | {member} if present else members - {member})
+
+
+def with_run(study: Study, **changes: Any) -> Scene:
+    """Change the selected run, dropping the variants that its method does not have."""
+    runs, index = list(study.scene.runs), study.traces.index(study.selected)
+    spec = replace(runs[index], **changes)
+    method = METHODS[spec.method]
+    runs[index] = replace(
+        spec,
+        precond=spec.precond if method.preconditionable else "none",
+        reorthogonalise=spec.reorthogonalise and method.reorthogonalisable,
+    )
+    return replace(study.scene, runs=tuple(runs))
+
+
+def with_run_added(study: Study) -> Scene:
+    """Add a copy of the selected run, and select it."""
+    scene = replace(study.scene, runs=(*study.scene.runs, replace(study.selected.spec, name="")))
+    return scene.set("navigation.selected", None)
+
+
+def with_run_removed(study: Study) -> Scene:
+    runs = tuple(trace.spec for trace in study.traces if trace is not study.selected)
+    return replace(study.scene, runs=runs)
+
+
+def merged(base: Any, first: Any, second: Any) -> Any:
+    """Two edits of `base` as one; where both changed a field, the second wins."""
+    if second == base:
+        return first
+    if first == base or not type(base) is type(first) is type(second) in _MERGED_BY_FIELD:
+        return second
+    names = [field.name for field in fields(base)]
+    parts = {name: merged(*(getattr(s, name) for s in (base, first, second))) for name in names}
+    return replace(base, **parts)

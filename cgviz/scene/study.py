@@ -1,20 +1,27 @@
 """A scene together with its runs."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from operator import attrgetter
+from typing import NamedTuple, TypeAlias
 
 from cgviz.model.arrays import Array, real_vector, to_floats
 from cgviz.model.directions import resolve_directions
 from cgviz.model.driver import check_limits, solve
 from cgviz.model.errors import InputError
+from cgviz.model.lanczos import Estimate, effective_spectrum
 from cgviz.model.methods import method_named
+from cgviz.model.outcome import Status, Stop
+from cgviz.model.preconditioners import PRECONDITIONERS
+from cgviz.model.progress import Progress
 from cgviz.model.quadratic import Quadratic
 from cgviz.model.run import Run
 from cgviz.scene.problems import vector_values
 from cgviz.scene.scene import RunSpec, Scene
 
 RUN_LIMIT = 12
+_UNFINISHED = (Status.RUNNING, Status.CANCELLED)
 
 _settings = attrgetter("x0", "directions", "rtol", "atol", "maxiter", "precision", "step_size")
 
@@ -28,6 +35,14 @@ class Trace:
     key: str
     """The method's id, numbered if it occurs again: "cg", "cg2"."""
     label: str
+    problem: Quadratic
+
+    @cached_property
+    def estimate(self) -> Estimate | None:
+        """The spectrum that governs this run, as far as it is known by now."""
+        if self.run.status in _UNFINISHED and self.spec.precond != "none":
+            return None
+        return effective_spectrum(self.problem, self.run)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,8 +71,39 @@ class Study:
         """The same runs under a scene that differs only in how it looks."""
         return replace(self, scene=scene)
 
+    def has(self, status: Status) -> bool:
+        return any(trace.run.status is status for trace in self.traces)
 
-def compute(scene: Scene, previous: Study | None = None) -> Study:
+    def with_run(self, index: int, run: Run) -> "Study":
+        traces = list(self.traces)
+        traces[index] = replace(traces[index], run=run)
+        return replace(self, traces=tuple(traces))
+
+    def cancelled(self) -> "Study":
+        """With every run that is under way or waiting ended where it stands."""
+        study = self
+        for index, run in enumerate(trace.run for trace in self.traces):
+            if run.status is Status.RUNNING:
+                message = Stop(Status.CANCELLED).message(run.iterations)
+                ended = replace(run, status=Status.CANCELLED, message=message)
+                study = study.with_run(index, ended)
+        return study
+
+
+class Advance(NamedTuple):
+    """How far the runs of a study have got."""
+
+    label: str
+    k: int
+    share: float
+    snapshot: Callable[[], Study]
+
+
+Watch: TypeAlias = Callable[[Advance], bool]
+"""Called several times a second during long runs; it returns True to cancel."""
+
+
+def compute(scene: Scene, previous: Study | None = None, watch: Watch | None = None) -> Study:
     """Run a scene, reusing whatever an edit has left as it was in `previous`.
 
     Raises
@@ -65,6 +111,47 @@ def compute(scene: Scene, previous: Study | None = None) -> Study:
     InputError
         If the scene describes no problem that can be run.
     """
+    if watch is not None:
+        return finish(prepare(scene, previous), watch)
+    return _assemble(scene, previous, _run)
+
+
+def prepare(scene: Scene, previous: Study | None = None) -> Study:
+    """Build and check all that `compute` would, but leave the new runs waiting at step 0."""
+    return _assemble(scene, previous, _waiting)
+
+
+def finish(study: Study, watch: Watch | None = None) -> Study:
+    """Carry out the runs that are waiting, or that were cancelled."""
+    places = [i for i, trace in enumerate(study.traces) if trace.run.status in _UNFINISHED]
+    scene, problem = study.scene, study.problem
+    directions = _directions(scene, problem) if places else None
+    for done, index in enumerate(places):
+        relay = watch and partial(_relay, watch, study, index, done, len(places))
+        run = _run(scene, problem, study.traces[index].spec, directions, relay)
+        study = study.with_run(index, run)
+        if run.status is Status.CANCELLED:
+            return study.cancelled()
+        if watch:
+            study.traces[index].estimate  # noqa: B018 (costly, so not left to whoever draws it)
+    return study
+
+
+def _relay(
+    watch: Watch, study: Study, index: int, done: int, count: int, progress: Progress
+) -> bool:
+    label, share = study.traces[index].label, (done + progress.share) / count
+    return watch(
+        Advance(label, progress.k, share, lambda: study.with_run(index, progress.snapshot()))
+    )
+
+
+def same_runs(one: Scene, other: Scene) -> bool:
+    """Whether two scenes differ at most in how they look."""
+    return (one.problem, one.runs, _settings(one)) == (other.problem, other.runs, _settings(other))
+
+
+def _assemble(scene: Scene, previous: Study | None, make_run: Callable[..., Run]) -> Study:
     if not 1 <= len(scene.runs) <= RUN_LIMIT:
         raise InputError(f"Choose at least one method, and at most {RUN_LIMIT} runs.")
     if previous is not None and previous.scene.problem != scene.problem:
@@ -74,16 +161,18 @@ def compute(scene: Scene, previous: Study | None = None) -> Study:
     if previous and _settings(previous.scene) == _settings(scene):
         if previous.scene.runs == scene.runs:
             return previous.showing(scene)
-        known = {trace.spec: trace.run for trace in previous.traces}
+        finished = (trace for trace in previous.traces if trace.run.status not in _UNFINISHED)
+        known = {replace(trace.spec, name=""): trace.run for trace in finished}
     check_limits(problem.n, float(scene.rtol), float(scene.atol), scene.maxiter)
     x0 = real_vector(vector_values(scene.x0, problem.n), "x₀", problem.n)
     directions = _directions(scene, problem)
     traces = tuple(
         Trace(
             spec,
-            known.get(spec) or _run(scene, problem, spec, directions),
+            known.get(replace(spec, name="")) or make_run(scene, problem, spec, directions),
             _key(scene, index),
-            _label(scene, spec),
+            label_of(scene, spec),
+            problem,
         )
         for index, spec in enumerate(scene.runs)
     )
@@ -99,7 +188,18 @@ def _directions(scene: Scene, problem: Quadratic) -> Array | None:
     return resolve_directions(problem, given, abs(chosen.seed))
 
 
-def _run(scene: Scene, problem: Quadratic, spec: RunSpec, directions: Array | None) -> Run:
+def _waiting(scene: Scene, problem: Quadratic, spec: RunSpec, directions: Array | None) -> Run:
+    run = _run(replace(scene, maxiter=0), problem, spec, directions)
+    return replace(run, status=Status.RUNNING, message="Waiting.")
+
+
+def _run(
+    scene: Scene,
+    problem: Quadratic,
+    spec: RunSpec,
+    directions: Array | None,
+    watch: Callable[[Progress], bool] | None = None,
+) -> Run:
     return solve(
         problem,
         spec.method,
@@ -110,7 +210,10 @@ def _run(scene: Scene, problem: Quadratic, spec: RunSpec, directions: Array | No
         directions="residuals" if directions is None else directions,
         conjugate=scene.directions.conjugate,
         step_size=scene.step_size,
-        precision=scene.precision,
+        precision=spec.precision or scene.precision,
+        precond=spec.precond,
+        reorthogonalise=spec.reorthogonalise,
+        watch=watch,
     )
 
 
@@ -120,9 +223,16 @@ def _key(scene: Scene, index: int) -> str:
     return f"{method}{earlier + 1}" if earlier else method
 
 
-def _label(scene: Scene, spec: RunSpec) -> str:
+def label_of(scene: Scene, spec: RunSpec) -> str:
     if spec.name:
         return spec.name
+    variants = [
+        PRECONDITIONERS[spec.precond].name if spec.precond != "none" else "",
+        spec.precision or "",
+        "reorthogonalised" * spec.reorthogonalise,
+    ]
+    if any(variants):
+        return ", ".join([spec.method.upper(), *filter(None, variants)])
     if spec.method == "cd" and not scene.directions.conjugate:
         return "Directions as given"
     return method_named(spec.method).name

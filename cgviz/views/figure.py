@@ -8,7 +8,7 @@ import numpy as np
 
 from cgviz.scene.study import Study
 from cgviz.scene.view import Row
-from cgviz.views.charts import CHARTS, CONVERGENCE
+from cgviz.views.charts import CONVERGENCE, SCORES, chart_panels
 from cgviz.views.note_panel import NotePanel
 from cgviz.views.panel import Drawing, Frame, Panel
 from cgviz.views.parabola_panel import ParabolaPanel
@@ -19,7 +19,7 @@ from cgviz.views.space_panel import SpacePanel
 
 class Figure(NamedTuple):
     rows: tuple[tuple[Panel, ...], ...] = ()
-    """The panels that show space."""
+    """The panels that show space; where there is none to show, the convergence plot."""
     charts: tuple[Panel, ...] = ()
     footer: tuple[Panel, ...] = ()
     notes: tuple[Panel, ...] = ()
@@ -27,6 +27,10 @@ class Figure(NamedTuple):
     @property
     def panels(self) -> list[Panel]:
         return [*sum(self.rows, ()), *self.notes, *self.charts, *self.footer]
+
+    @property
+    def is_lab(self) -> bool:
+        return self.rows == ((CONVERGENCE,),)
 
     def only(self, chosen: Sequence[Panel]) -> "Figure":
         def kept(panels: Sequence[Panel]) -> tuple[Panel, ...]:
@@ -42,9 +46,9 @@ class Figure(NamedTuple):
 
 def figure_of(study: Study) -> Figure:
     view, n = study.scene.view, study.problem.n
-    charts = tuple(c for key, c in CHARTS.items() if key in view.charts and c.applies(study))
+    charts = chart_panels(study, view.charts)
     if n > 3:
-        return Figure(charts=(CONVERGENCE, *charts))
+        return Figure(((CONVERGENCE,),), charts, (SCORES,))
     rows: list[Row] = ["plain"]
     notes: tuple[Panel, ...] = ()
     if n > 1 and view.lower_row != "none":
@@ -56,7 +60,7 @@ def figure_of(study: Study) -> Figure:
     if view.overlay:
         groups = {"overlay": tuple(range(len(study.traces)))}
     kind = ParabolaPanel if n == 1 else SpacePanel
-    suffixes = {"plain": "", "lower": "-basis" if view.lower_row == "basis" else "-stretched"}
+    suffixes = {"plain": "", "lower": f"-{view.lower_row}"}
     grid: list[tuple[Panel, ...]] = [
         tuple(kind(key + suffixes[row], row, traces) for key, traces in groups.items())
         for row in rows
@@ -76,7 +80,8 @@ def place(figure: Figure, box: Box) -> list[tuple[Panel, Box]]:
         return _grid(_wrapped(figure.charts, box), box) + placed
     if figure.charts:
         columns = math.ceil(len(figure.charts) / max(box.height // 210, 1))
-        width = round(box.width * columns / (columns + max(len(figure.rows[0]), 2.5)))
+        weight = 1.35 if figure.is_lab else max(len(figure.rows[0]), 2.5)
+        width = round(box.width * columns / (columns + weight))
         side = box.inset(box.width - width, 0, 0, 0)
         placed = _grid(_chunks(figure.charts, columns), side) + placed
         box = box.inset(0, 0, width, 0)

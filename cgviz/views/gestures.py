@@ -44,8 +44,10 @@ def handle_near(drawing: Drawing, pixel: Array) -> Handle | None:
 
 def frozen(frame: Frame, *, reshaping: bool = False) -> Navigation:
     """The present windows made explicit, so that the picture holds still under the pointer."""
+    if frame.study.problem.n > 3:
+        return frame.study.scene.navigation
     plain, lower = space_of(frame, "plain"), space_of(frame, "lower")
-    held = None if reshaping or lower.kind != "stretched" else lower.window
+    held = None if reshaping or lower.kind in ("plain", "basis", "none") else lower.window
     return replace(frame.study.scene.navigation, plain=plain.window, lower=held)
 
 

@@ -3,6 +3,7 @@
 Every mark has a `role` that says what it stands for, so that tests can check the geometry.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
@@ -70,6 +71,26 @@ class Facets(NamedTuple):
     """For opaque fills: overlap a little, so that no background shows between them."""
 
 
+class Strokes(NamedTuple):
+    """Short upright lines, centred on their points; there may be thousands."""
+
+    role: str
+    points: Array
+    colour: str
+    length: float = 10.0
+
+
+class Raster(NamedTuple):
+    """Cells that fill the box between two corners, row 0 at `first`."""
+
+    role: str
+    shares: Array
+    """Each cell's place on the ramp, from 0 to 1; NaN leaves it clear."""
+    first: tuple[float, float]
+    last: tuple[float, float]
+    ramp: tuple[str, ...]
+
+
 class Shell(NamedTuple):
     """The translucent, shaded ellipsoid centre + axes·(unit sphere)."""
 
@@ -90,6 +111,8 @@ class Caption(NamedTuple):
     size: int
     side: tuple[float, float] = (0, 0)
     gap: float = 0
+    room: float = math.inf
+    """Longer text is cut short."""
 
 
 class Pointer(NamedTuple):
@@ -113,7 +136,9 @@ class Handle(NamedTuple):
     """What its layer must keep fixed while it is held."""
 
 
-Mark: TypeAlias = Line | Arrows | Dots | Area | Facets | Shell | Label | Caption | Handle
+Mark: TypeAlias = (
+    Line | Arrows | Dots | Strokes | Area | Facets | Raster | Shell | Label | Caption | Handle
+)
 
 
 def broken(lines: Sequence[Array]) -> Array:

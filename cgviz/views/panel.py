@@ -54,6 +54,14 @@ class Choices(NamedTuple):
     texts: dict[Any, str]
 
 
+class Ramp(NamedTuple):
+    """A colour scale beside a plot, with what its two ends stand for."""
+
+    colours: tuple[str, ...]
+    low: str
+    high: str
+
+
 class Backdrop(NamedTuple):
     marks: Sequence[Mark] = ()
     axes: tuple[Axis, Axis] | None = None
@@ -75,6 +83,10 @@ class Drawing:
     """Wordings from long to short; the first that fits is shown."""
     choices: Choices | None = None
     legend: Sequence[Key] = ()
+    legend_left: bool = False
+    ramp: Ramp | None = None
+    heading: Box | None = None
+    """What the title row spans, if that is more than the plot."""
     notice: str = ""
     row: Row | None = None
     steering: WindowSteering | CameraSteering | None = None

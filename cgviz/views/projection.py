@@ -98,6 +98,14 @@ class Scale(NamedTuple):
             spare = margin * (high - low)
         return cls(low - spare, high + spare)
 
+    @property
+    def span(self) -> float:
+        return self.high - self.low
+
+    def widened(self, span: float) -> "Scale":
+        spare = (span - self.span) / 2
+        return Scale(self.low - spare, self.high + spare, self.log)
+
     def share(self, values: Array) -> Array:
         if self.log:
             values = np.log10(np.maximum(values, 5e-324))

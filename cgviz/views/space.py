@@ -9,7 +9,8 @@ import numpy as np
 from cgviz.model.arrays import Array, largest, norm, to_floats
 from cgviz.model.conjugacy import conjugate_basis
 from cgviz.model.outcome import Status
-from cgviz.model.spectrum import Shape
+from cgviz.model.preconditioners import PRECONDITIONERS, preconditioner
+from cgviz.model.spectrum import Shape, Spectrum
 from cgviz.scene.study import Study, Trace
 from cgviz.scene.view import Row, Window
 from cgviz.views.projection import Box, Viewport
@@ -44,12 +45,19 @@ def obstacle(study: Study) -> str:
     """Why there can be no lower row, if that is so."""
     shape = study.problem.shape
     if shape is Shape.BOWL:
+        if study.scene.view.lower_row == "preconditioned" and not _preconditioned(study):
+            return "No preconditioned view: give a run a preconditioner in the Runs tab."
         return ""
     if study.scene.view.lower_row == "basis":
         return f"No conjugate basis: A is {shape}, so uᵀAv is no inner product."
     return (
         f"No stretched view: A is {shape}, so no real, invertible square root rounds its contours."
     )
+
+
+def _preconditioned(study: Study) -> Trace | None:
+    traces = (study.selected, *reversed(study.traces))
+    return next((trace for trace in traces if trace.spec.precond != "none"), None)
 
 
 class Space:
@@ -64,6 +72,8 @@ class Space:
         self.inverse = self.M
         if self.kind == "basis":
             self._use_basis(trace or study.selected)
+        elif self.kind == "preconditioned":
+            self._precondition()
         elif self.kind != "plain":
             self._stretch(study.scene.view.stretch / 2)
 
@@ -73,6 +83,18 @@ class Space:
         self.M, self.inverse = spectrum.power(power), spectrum.power(-power)
         exponent = "1/2" if power == 0.5 else short(power, 2)
         self.letter, self.title = "y", Math(f"Stretched: $y = A^{{{exponent}}}x$")
+
+    def _precondition(self) -> None:
+        trace = _preconditioned(self.study)
+        assert trace is not None
+        spectrum = Spectrum.of(preconditioner(self.study.problem, trace.spec.precond).dense())
+        self.M, self.inverse = spectrum.power(0.5), spectrum.power(-0.5)
+        kappa = trace.estimate and trace.estimate.kappa
+        name = PRECONDITIONERS[trace.spec.precond].name
+        self.letter = "y"
+        self.title = Math(
+            f"{name}: $y = M^{{1/2}}x$" + (f", $κ$ = {short(kappa, 3)}" if kappa else "")
+        )
 
     def _use_basis(self, trace: Trace) -> None:
         study = self.study

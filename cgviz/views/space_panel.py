@@ -46,7 +46,7 @@ class SpacePanel:
         layers = shown_layers(study)
         still = [layer for layer in layers if layer.still]
         key = (
-            (space, study.x0.tobytes()) if space.kind == "basis" else self.row,
+            (space, study.x0.tobytes()) if space.kind == "basis" else (self.row, space.title),
             study.problem,
             space.window,
             study.scene.view,

@@ -74,6 +74,10 @@ _MARKERS = ("circle", "square", "diamond", "up", "down", "left", "right", "hexag
 _SLOTS = {"sd": 0, "cd": 1, "cg": 2, "gd": 3, "od": 4}
 
 
+def method_colour(method: str, theme: Theme) -> str:
+    return theme.series[_SLOTS[method]]
+
+
 def styles(study: Study, theme: Theme) -> tuple[Style, ...]:
     """A style for each trace."""
     return _styles(tuple(trace.key for trace in study.traces), theme)
@@ -98,3 +102,10 @@ def blend(start: str, end: str, share: float) -> str:
 def faded(colour: str, opacity: float) -> str:
     """The colour as #aarrggbb."""
     return f"#{round(255 * opacity):02x}{colour[-6:]}"
+
+
+def along(ramp: tuple[str, ...], share: float) -> str:
+    """The colour that lies a share of the way through evenly spaced colours."""
+    place = share * (len(ramp) - 1)
+    index = min(int(place), len(ramp) - 2)
+    return blend(ramp[index], ramp[index + 1], place - index)

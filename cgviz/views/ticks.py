@@ -41,6 +41,9 @@ def linear_axis(name: str, low: float, high: float, step: float, longest: int = 
 def chart_axis(name: str, scale: Scale, pixels: float, spacing: float, whole: bool = False) -> Axis:
     """Ticks at least `spacing` pixels apart."""
     low, high = scale.low, scale.high
+    if high < low:
+        mirror = chart_axis(name, Scale(high, low, scale.log), pixels, spacing, whole)
+        return Axis(mirror.name, tuple((1 - share, text) for share, text in mirror.ticks))
     step = round_step((high - low) * spacing / pixels)
     if not scale.log:
         return linear_axis(name, low, high, max(step, 1) if whole else step, 7 if whole else 5)

@@ -26,8 +26,7 @@ class Toggle(Control):
         self.adopt(self.box)
 
     def _clicked(self, checked: bool) -> None:
-        if not self.commit(lambda: checked):
-            self.display(self.value)
+        self.commit(lambda: checked)
 
     def display(self, value: bool) -> None:
         self.box.setChecked(value)
@@ -49,14 +48,21 @@ class Choice(Control):
     ) -> None:
         super().__init__(name, caption, hint, binding)
         self._values = list(options)
+        self.commands: dict[Any, Callable[[], object]] = {}
+        """Entries that do something other than set the value."""
         self.box = ComboBox()
         self.box.addItems(list(options.values()))
+        self.box.setMaxVisibleItems(20)
         self.box.activated.connect(self._chosen)
         self.adopt(self.box)
 
     def _chosen(self, index: int) -> None:
-        if not self.commit(lambda: self._values[index]):
+        value = self._values[index]
+        if value in self.commands:
             self.display(self.value)
+            self.commands[value]()
+        else:
+            self.commit(lambda: value)
 
     def display(self, value: Any) -> None:
         self.box.setCurrentIndex(self._values.index(value) if value in self._values else -1)

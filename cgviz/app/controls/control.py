@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPalette
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
 
 from cgviz.app.document import Document
+from cgviz.app.solving import DeclinedError
 from cgviz.model.errors import InputError
 from cgviz.scene.scene import Scene
 from cgviz.scene.study import Study
@@ -56,7 +57,8 @@ class Control(QWidget):
         self.error.hide()
         self.error.setForegroundRole(QPalette.ColorRole.BrightText)
         self.error.setMinimumWidth(1)
-        column = QVBoxLayout(self)
+        self.offer: QPushButton | None = None
+        self._column = column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(2)
         column.addLayout(self.row)
@@ -85,15 +87,39 @@ class Control(QWidget):
         raise NotImplementedError
 
     def commit(self, read_entry: Callable[[], Any], base: Study | None = None) -> bool:
+        """Edit the scene, and tell whether that has not been refused, so far."""
         try:
-            self.document.edit(self.binding.write(base or self.document.study, read_entry()))
+            scene = self.binding.write(base or self.document.study, read_entry())
         except InputError as error:
-            self.complain(str(error))
+            self._refuse(error)
             return False
-        self.refresh(self.document.study, force=True)
-        return True
+        return self.submit(scene)
+
+    def submit(self, scene: Scene | Callable[[], Scene]) -> bool:
+        self.complain("")
+        self.document.edit(scene, self._refuse)
+        if not self.error.text() and not self.document.waiting:
+            self.refresh(self.document.study, force=True)
+        return not self.error.text()
+
+    def _refuse(self, error: InputError) -> None:
+        if not self.keeps_refused_entry:
+            self.display(self.value)
+        self.complain(str(error))
+        if isinstance(error, DeclinedError):
+            self._offer(error.remedy)
+
+    def _offer(self, remedy: Scene) -> None:
+        self.offer = QPushButton("Use the normal equations")
+        self.offer.setToolTip("Solve AᵀAx = Aᵀb, which squares the condition number")
+        self.offer.clicked.connect(lambda: self.submit(remedy))
+        self._column.addWidget(self.offer)
 
     def complain(self, message: str) -> None:
+        if self.offer:
+            self.offer.hide()
+            self.offer.deleteLater()
+            self.offer = None
         if message != self.error.text():
             self.error.setText(message)
             self.error.setVisible(bool(message))

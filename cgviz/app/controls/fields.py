@@ -2,13 +2,15 @@
 
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QMouseEvent
-from PySide6.QtWidgets import QApplication, QGridLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QApplication, QGridLayout, QLineEdit, QToolButton, QWidget
 
 from cgviz.app.controls.control import Binding, Control
+from cgviz.app.sources import entry_text, with_entry
 from cgviz.formats.literals import parse_matrix, parse_vector
 from cgviz.formats.numbers import format_number, parse_number
 from cgviz.model.errors import InputError
@@ -26,6 +28,7 @@ class Entry(QLineEdit):
         super().__init__(maxLength=_LONGEST_ENTRY)
         self._fresh = True
         self.setMinimumWidth(36)
+        self.setAcceptDrops(False)  # A dropped file is the window's to take.
         self.editingFinished.connect(self._finished)
         self.textEdited.connect(self._edited)
 
@@ -138,6 +141,27 @@ class Field(Control):
         if isinstance(value, Fraction):
             value = format_number(value)
         self.entry.put("" if value is None else str(value))
+
+
+class SourceField(Field):
+    """A matrix or vector as a literal or a file name, which is read off the GUI thread."""
+
+    def __init__(self, role: str, caption: str, hint: str, browse: Callable[[str], None]) -> None:
+        binding = Binding(partial(entry_text, role))
+        super().__init__(f"{role} source", caption, hint, binding)
+        self._role = role
+        self.entry.setPlaceholderText({"b": "Ax*", "solution": "not given"}.get(role, ""))
+        self.button = QToolButton()
+        self.button.setText("…")
+        self.button.setToolTip("Choose a file")
+        self.button.setAccessibleName(f"Choose a file for {self.accessibleName()}")
+        self.button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.button.clicked.connect(lambda: browse(role))
+        self.row.addWidget(self.button)
+
+    def _entered(self) -> None:
+        self.entry.setModified(False)
+        self.submit(partial(with_entry, self.document.study, self._role, self.entry.text()))
 
 
 class Grid(Control):

@@ -1,18 +1,28 @@
 """The controls for what the figure shows."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from functools import partial
 
 from cgviz.app.controls.choices import Choice, Command, Slider, Toggle
 from cgviz.app.controls.control import Binding, Control, bound
+from cgviz.app.controls.fields import Field, whole_number
+from cgviz.model.arrays import to_fraction
+from cgviz.model.errors import InputError
 from cgviz.scene import edits
+from cgviz.scene.scene import Scene
 from cgviz.scene.study import Study
 from cgviz.views.charts import CHARTS
 from cgviz.views.layers import LAYERS, PATH, SHAPE, STEP, in_space
 from cgviz.views.space import obstacle
 from cgviz.views.text import Math
 
-LOWER_ROWS = {"stretched": "Stretched", "basis": "Conjugate basis", "none": "None"}
+LOWER_ROWS = {
+    "stretched": "Stretched",
+    "basis": "Conjugate basis",
+    "preconditioned": "Preconditioned",
+    "none": "None",
+}
 
 
 def member(path: str, key: str) -> Binding:
@@ -59,13 +69,70 @@ def sections(play_stretch: Callable[[], None]) -> dict[str, list[Control]]:
             {"A": "Conjugate: uᵀAv", "euclidean": "Orthogonal: uᵀv"},
         ).when(partial(_shows, {"gram-schmidt"}))
     )
+    found["Convergence"] = _convergence()
     found["Charts"] = [
         Toggle(f"chart {key}", chart.title, chart.hint, member("view.charts", key)).when(
             chart.applies
         )
         for key, chart in CHARTS.items()
     ]
+    for name, caption in (("across", "Across"), ("up", "Up")):
+        hint = "An eigenvector of the projection, counted by rising eigenvalue"
+        blank = "last" if name == "up" else ""
+        binding = Binding(bound(f"view.plane_{name}").read, partial(_with_plane, name))
+        field = Field(f"plane {name}", caption, hint, binding, whole_number, blank)
+        found["Charts"].append(field.when(partial(_charted, "projection")))
     return found
+
+
+def _charted(key: str, study: Study) -> bool:
+    return key in study.scene.view.charts and CHARTS[key].applies(study)
+
+
+def _with_plane(name: str, study: Study, index: int | None) -> Scene:
+    if index is not None and not 1 <= index <= study.problem.n:
+        raise InputError(f"Choose an eigenvector from 1 to {study.problem.n:,}.")
+    return study.scene.set(f"view.plane_{name}", index)
+
+
+def _convergence() -> list[Control]:
+    def showing(flag: str, measures: tuple[str, ...]) -> Binding:
+        def write(study: Study, on: bool) -> Scene:
+            scene = study.scene.set(f"view.{flag}", on)
+            suited = not on or scene.view.measure in measures
+            return scene if suited else scene.set("view.measure", measures[0])
+
+        def read(study: Study) -> bool:
+            return study.scene.get(f"view.{flag}") and study.scene.view.measure in measures
+
+        return Binding(read, write)
+
+    return [
+        Toggle(
+            "bounds",
+            "Bounds",
+            "Kantorovich's for steepest descent and Chebyshev's for CG, on ‖e‖_A or f − f*",
+            showing("bounds", ("error_a", "gap")),
+        ),
+        Toggle(
+            "true residual",
+            "True residual",
+            "‖b − Ax‖, beside the residual that the method updates",
+            showing("true_residual", ("residual",)),
+        ),
+        Field(
+            "reduction",
+            "Count to",
+            "Steps are predicted and counted until ‖e‖_A has fallen to this share",
+            Binding(lambda study: to_fraction(study.scene.view.reduction), _with_reduction),
+        ).when(lambda s: s.problem.n > 3 or _charted("scores", s) or _charted("steps-kappa", s)),
+    ]
+
+
+def _with_reduction(study: Study, share: Fraction) -> Scene:
+    if not 1e-300 <= share < 1:
+        raise InputError("Give a share between 0 and 1, such as 1e-5.")
+    return study.scene.set("view.reduction", float(share))
 
 
 def _lower_row(play_stretch: Callable[[], None]) -> list[Control]:

@@ -1,16 +1,17 @@
 """The controls for A, b, c and x₀."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 
 from cgviz.app.controls.choices import Choice, Readout, Slider
 from cgviz.app.controls.control import Binding, Control, bound
 from cgviz.app.controls.fields import Field, Grid
+from cgviz.model.least_squares import LeastSquares
 from cgviz.model.quadratic import Quadratic
 from cgviz.model.spectrum import Shape
 from cgviz.scene import edits
-from cgviz.scene.problems import Rows, as_rows, vector_values
+from cgviz.scene.problems import Recipe, Rows, as_rows, vector_values
 from cgviz.scene.scene import Scene
 from cgviz.scene.study import Study
 from cgviz.views.text import Math, short, short_vector
@@ -22,8 +23,13 @@ def is_small(study: Study) -> bool:
     return study.problem.n <= 3
 
 
+def has_grids(study: Study) -> bool:
+    """Whether A and the vectors are edited cell by cell."""
+    return is_small(study) and not study.scene.problem.normal_equations
+
+
 def _has_ellipses(study: Study) -> bool:
-    spectrum = study.problem.spectrum if study.problem.n == 2 else None
+    spectrum = study.problem.spectrum if study.problem.n == 2 and has_grids(study) else None
     return spectrum is not None and spectrum.condition is not None
 
 
@@ -39,8 +45,10 @@ def controls() -> list[Control]:
     size = refitting(lambda study: study.problem.n, edits.with_size)
     sizes = {1: "1: a parabola", 2: "2: ellipses", 3: "3: ellipsoids"}
     return [
-        Choice("n", Math("$n$"), "The number of unknowns", size, sizes).when(is_small),
-        Grid("A", Math("$A$"), matrix_hint, A, "symmetric").when(is_small),
+        Choice("n", Math("$n$"), "The number of unknowns", size, sizes).when(
+            lambda study: has_grids(study) and not isinstance(study.scene.problem.A, Recipe)
+        ),
+        Grid("A", Math("$A$"), matrix_hint, A, "symmetric").when(has_grids),
         Slider(
             "kappa",
             Math("$κ$"),
@@ -58,10 +66,12 @@ def controls() -> list[Control]:
             lambda degrees: f"{degrees:.0f}°",
         ).when(lambda study: _has_ellipses(study) and _condition(study) > 1),
         Grid("b", Math("$b$"), f"The right-hand side. {_NUMBERS}vector.", b, "vector").when(
-            is_small
+            has_grids
         ),
-        Field("c", Math("$c$"), "The constant in f(x) = ½xᵀAx − bᵀx + c", bound("problem.c")),
-        Grid("x0", Math("$x_{0}$"), f"The start. {_NUMBERS}vector.", x0, "vector").when(is_small),
+        Field("c", Math("$c$"), "The constant in f(x) = ½xᵀAx − bᵀx + c", bound("problem.c")).when(
+            has_grids
+        ),
+        Grid("x0", Math("$x_{0}$"), f"The start. {_NUMBERS}vector.", x0, "vector").when(has_grids),
         Readout("facts", "Eigenvalues, condition number and solution", _facts),
     ]
 
@@ -100,16 +110,39 @@ def _with_rotation(study: Study, degrees: float) -> Scene:
 def _facts(study: Study) -> tuple[str, ...]:
     problem, spectrum = study.problem, study.problem.spectrum
     lines: list[str] = [] if is_small(study) else [Math(f"$n$ = {problem.n:,}")]
-    if spectrum is not None:
-        values = [short(0 if abs(v) <= spectrum.noise else v) for v in spectrum.values[[0, -1]]]
-        listed = ", ".join(short(0 if abs(v) <= spectrum.noise else v) for v in spectrum.values[:3])
-        kappa = f";  $κ$ = {short(spectrum.condition)}" if spectrum.condition else ""
-        lines.append(Math(f"$λ$ = {listed if is_small(study) else ' … '.join(values)}{kappa}"))
-        if spectrum.shape is not Shape.BOWL:
-            lines.append(Math(f"$A$ is {spectrum.shape}"))
+    lines += _spectral_facts(problem)
     if study.solution is not None:
         others = ", one of many" if problem.null_space.size else ""
-        lines.append(Math(f"$x$* = {short_vector(study.solution)}{others}"))
+        lines.append(
+            Math(f"$x$* = {short_vector(study.solution, 4 if is_small(study) else 3)}{others}")
+        )
     elif spectrum is not None:
         lines.append(Math("$Ax = b$ has no solution"))
+    else:
+        lines.append(Math("$x$* is too costly to know; give it to see errors"))
     return (*lines, problem.note) if problem.note else tuple(lines)
+
+
+def _spectral_facts(problem: Quadratic) -> Iterator[str]:
+    spectrum, values = problem.spectrum, problem.eigenvalues
+    if values is None:
+        yield "The spectrum is too costly to compute; CG estimates its ends."
+        return
+    noise = spectrum.noise if spectrum else 0
+    shown = [
+        short(0 if abs(v) <= noise else v) for v in (values if problem.n <= 3 else values[[0, -1]])
+    ]
+    kappa = spectrum.condition if spectrum else values[-1] / values[0]
+    eigenvalues = f"$λ$ = {(', ' if problem.n <= 3 else ' … ').join(shown)}"
+    if isinstance(problem, LeastSquares):
+        yield Math(f"For $AᵀA$: {eigenvalues}")
+        if kappa and problem.original_condition:
+            yield Math(
+                f"$κ(A)$ = {short(problem.original_condition)}, but $κ(AᵀA)$ = {short(kappa)}"
+            )
+    else:
+        yield Math(eigenvalues + (f";  $κ$ = {short(kappa)}" if kappa else ""))
+    if spectrum and spectrum.shape is not Shape.BOWL:
+        matrix = "$AᵀA$" if isinstance(problem, LeastSquares) else "$A$"
+        rounded = " to within rounding" * (problem.n > 3 and spectrum.shape is Shape.TROUGH)
+        yield Math(f"{matrix} is {spectrum.shape}{rounded}")

@@ -1,23 +1,102 @@
 """The table of charts: the panels that plot numbers rather than space."""
 
-from cgviz.views.charts import error_bars
-from cgviz.views.charts.chart import Chart
+from functools import partial
+
+from cgviz.scene.study import Study
+from cgviz.views.charts import eigenplane, error_bars, heat_maps, pictures, promises, spectra
+from cgviz.views.charts.chart import Chart, running
 from cgviz.views.charts.convergence import convergence
 from cgviz.views.charts.line_search import line_search
+from cgviz.views.charts.table import TableChart
 
 CONVERGENCE = Chart("residual", "Convergence", "", convergence)
 """Always shown."""
+SCORES = TableChart(
+    "scores",
+    "Predicted and actual steps",
+    "For each run: κ, the steps that its bound promises, and the steps that it took",
+    promises.scores,
+    lambda study: study.problem.n <= 3,
+)
+"""Always shown for n > 3."""
 
-CHARTS = {
-    chart.id: chart
-    for chart in [
-        Chart("line-search", "f along the line", "φ(α) = f(x + αd) and its minimum", line_search),
-        Chart(
-            "error-bars",
-            "Parts of the error",
-            "The error along each conjugate direction or eigenvector",
-            error_bars.error_bars,
-            lambda study: study.problem.n <= error_bars.SIZE_LIMIT,
+_OPTIONAL: list[Chart | TableChart] = [
+    Chart("line-search", "f along the line", "φ(α) = f(x + αd) and its minimum", line_search),
+    Chart(
+        "error-bars",
+        "Parts of the error",
+        "The error along each conjugate direction or eigenvector",
+        error_bars.error_bars,
+        lambda study: study.problem.n <= error_bars.SIZE_LIMIT,
+    ),
+    Chart(
+        "spectrum", "Spectrum", "The eigenvalues, and CG's Ritz values closing in", spectra.spectrum
+    ),
+    Chart(
+        "polynomial",
+        "Residual polynomial",
+        "P_k with e_k = P_k(A)e₀, beside Chebyshev's polynomial",
+        spectra.polynomial,
+        running(*spectra.POLYNOMIAL_METHODS),
+    ),
+    SCORES,
+    Chart(
+        "steps-kappa",
+        "Steps against κ",
+        "What both bounds promise, with this problem marked",
+        promises.steps_against_kappa,
+    ),
+    Chart(
+        "cosines",
+        "Cosines",
+        "How orthogonal the residuals are, and how conjugate the directions",
+        heat_maps.residual_cosines,
+        companions=(Chart("conjugacy", "Cosines of directions", "", heat_maps.direction_cosines),),
+    ),
+    Chart(
+        "coefficients",
+        "Gram–Schmidt coefficients",
+        "Conjugate directions needs them all; for CG, all but the last vanish",
+        partial(heat_maps.coefficients, ("cd", "cg")),
+        running("cd", "cg"),
+        (
+            Chart(
+                "coefficients-cg",
+                "Coefficients of CG",
+                "",
+                partial(heat_maps.coefficients, ("cg",)),
+                lambda study: running("cd")(study) and running("cg")(study),
+            ),
         ),
-    ]
-}
+    ),
+    Chart(
+        "sparsity",
+        "Sparsity pattern",
+        "Where A is not zero",
+        pictures.sparsity,
+        pictures.has_pattern,
+    ),
+    Chart(
+        "images",
+        "Images on the grid",
+        "The iterate and its error, point by point",
+        pictures.iterate_image,
+        lambda study: study.problem.grid is not None,
+        (Chart("error-image", "Image of the error", "", pictures.error_image),),
+    ),
+    Chart(
+        "projection",
+        "Projection on a plane",
+        "The contours of f and the paths, on the plane of two eigenvectors",
+        eigenplane.projection,
+        eigenplane.has_plane,
+    ),
+]
+CHARTS = {chart.id: chart for chart in _OPTIONAL}
+
+
+def chart_panels(study: Study, chosen: frozenset[str]) -> tuple[Chart | TableChart, ...]:
+    charts = (chart for key, chart in CHARTS.items() if key in chosen and chart.applies(study))
+    return tuple(
+        each for chart in charts for each in (chart, *chart.companions) if each.applies(study)
+    )

@@ -16,8 +16,12 @@ def line_search(frame: Frame) -> Plot:
     actor, problem, theme = selected_actor(frame), frame.study.problem, frame.theme
     run, k = actor.run, actor.step
     plot = Plot("Line search", badge=actor.style, status=[f"step {k:,}"])
-    if k >= len(run.ds):
-        plot.notice = "This run takes no step." if k == 0 else "This step's vectors were not kept."
+    if k >= len(run.ds) or len(run.ds) < min(frame.playhead, run.iterations):
+        plot.notice = (
+            "This run takes no step."
+            if run.iterations == 0
+            else "This step's vectors were not kept."
+        )
         return plot
     r, d, taken = to_floats(run.rs[k]), to_floats(run.ds[k]), to_float(run.alphas[k])
     best = line_minimum(problem.A, r, d)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from cgviz.model.spectrum import Shape
 from cgviz.scene.study import Study
+from cgviz.views.charts.chart import running
 from cgviz.views.layers import directions, fields, paths, steps, subspaces
 from cgviz.views.marks import Mark
 from cgviz.views.panel import Key
@@ -24,7 +25,7 @@ def _on_ellipses(study: Study) -> bool:
 
 
 def _running(*methods: str) -> Callable[[Study], bool]:
-    return lambda study: in_space(study) and any(t.run.method in methods for t in study.traces)
+    return lambda study: in_space(study) and running(*methods)(study)
 
 
 @dataclass(frozen=True)

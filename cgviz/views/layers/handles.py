@@ -31,7 +31,7 @@ def handles(stage: Stage) -> Iterator[Mark]:
     if stage.relief:
         lifted = stage.lift(stage.at(study.x0))
         yield Handle("x0-lifted", lifted, partial(place_start, stage), hint, "transparent")
-    if study.solution is None:
+    if study.solution is None or study.scene.problem.normal_equations:
         return
     hint = "Drag to move the solution x*, which sets b"
     move = partial(_move_solution, stage)
@@ -48,7 +48,7 @@ def _axis_handles(stage: Stage, centre: Array) -> Iterator[Mark]:
     """The ends of the axes of one contour."""
     spectrum, held = stage.study.problem.spectrum, stage.frame.held
     assert spectrum is not None
-    dragged = held if held and held.reshapes else None
+    dragged = held if held and held.role.startswith("axis") else None
     if "axes" not in stage.frame.shared:
         stage.frame.shared["axes"] = _axis_tips(stage, centre, dragged)
     radius, tips = stage.frame.shared["axes"]

@@ -8,6 +8,7 @@ import numpy as np
 from cgviz.model.arrays import largest, norm, to_floats, unit
 from cgviz.model.conjugacy import constructions
 from cgviz.model.ellipses import corners
+from cgviz.model.preconditioners import preconditioner
 from cgviz.views.layers.paths import corner_mark
 from cgviz.views.layers.steps import fitting_factor, named_arrow
 from cgviz.views.marks import Area, Arrows, Line, Mark
@@ -25,6 +26,10 @@ def gram_schmidt(stage: Stage) -> Iterator[Mark | Key]:
     given = run.rs[: min(n, run.iterations)] if run.method == "cg" else run.us
     if given is None:
         return
+    if run.precond != "none":
+        given = np.linalg.solve(
+            preconditioner(study.problem, run.precond).dense(), to_floats(given).T
+        ).T
     if run.us is not None and study.directions is not None:
         given = study.directions
     made = constructions(to_floats(given), np.eye(n) if euclidean else study.problem.dense)
@@ -46,7 +51,7 @@ def gram_schmidt(stage: Stage) -> Iterator[Mark | Key]:
     shares = np.clip((playhead - (k - 1)) * k - np.arange(k), 0, 1)[:, None]
     chain = np.cumsum(np.vstack([u, -shares * removed]), axis=0)
     points = origin + stage.space.vector(factor * chain)
-    source = f"$r_{{{k}}}$" if run.method == "cg" else f"$u_{{{k}}}$"
+    source = f"${'u' if run.method != 'cg' else 'r' if run.precond == 'none' else 'z'}_{{{k}}}$"
     unchanged = norm(u - d) <= 1e-9 * norm(u)
     if not unchanged:
         yield from named_arrow("source", origin, points[0] - origin, source, theme.series[4])
@@ -79,7 +84,7 @@ def expanding_subspace(stage: Stage) -> Iterator[Mark]:
         patch = path[0] + corners(flat.min(axis=0) - margin, flat.max(axis=0) + margin) @ frame
         yield Area("span-plane", patch, faded(style.colour, 0.16), style.colour)
     yield from level_set(stage, path[k], "touched", style.colour)
-    if run.method == "cg":
+    if run.method == "cg" and run.precond == "none":
         A = study.problem.dense / study.problem.magnitude
         vector = unit(to_floats(run.rs[0]))
         for name in ("$r_{0}$", "$Ar_{0}$")[:k]:

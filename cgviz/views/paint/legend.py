@@ -24,18 +24,18 @@ def paint_key(ink: Ink, x: float, y: float, key: Key, size: int, width: float) -
     ink.text(x + _SAMPLE, y, elided(key.text, size, False, width - _SAMPLE), size, ink.theme.ink)
 
 
-def corner_layout(keys: Sequence[Key], plot: Box) -> tuple[Box, int, float]:
-    """The box in the top right corner, its number of rows, and the width of a column."""
+def corner_layout(keys: Sequence[Key], plot: Box, on_left: bool) -> tuple[Box, int, float]:
+    """The box in a top corner, its number of rows, and the width of a column."""
     rows = min(len(keys), max(1, int(plot.height - 16) // 15))
     columns = -(-len(keys) // rows)
     widest = max(lettering(key.text, TICK).width for key in keys)
     width = min(widest + _SAMPLE + 6, (plot.width * 0.9) / columns)
     box = Box(plot.right - width * columns - 10, plot.top + 4, width * columns + 6, 15 * rows + 6)
-    return box, rows, width
+    return box._replace(left=plot.left + 4) if on_left else box, rows, width
 
 
-def paint_boxed(ink: Ink, keys: Sequence[Key], plot: Box) -> None:
-    box, rows, width = corner_layout(keys, plot)
+def paint_boxed(ink: Ink, keys: Sequence[Key], plot: Box, on_left: bool) -> None:
+    box, rows, width = corner_layout(keys, plot, on_left)
     ink.fill(box, faded(ink.theme.paper, 0.85))
     for i, key in enumerate(keys):
         x, y = box.left + 5 + width * (i // rows), box.top + 10 + 15 * (i % rows)

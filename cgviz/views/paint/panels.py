@@ -12,6 +12,7 @@ from cgviz.views.marks import Label
 from cgviz.views.paint.ink import Ink, bitmap, pen
 from cgviz.views.paint.legend import corner_layout, paint_boxed
 from cgviz.views.paint.lettering import elided, lettering, wrapped
+from cgviz.views.paint.rasters import paint_ramp
 from cgviz.views.paint.strokes import paint_marks
 from cgviz.views.panel import TITLE_HEIGHT, Backdrop, Drawing
 from cgviz.views.projection import Box
@@ -54,12 +55,18 @@ def paint_panel(
             _paint_backdrop(ink, drawing)
         else:
             painter.drawPixmap(QPointF(0, 0), cache.get(ink, drawing, box))
-        _paint_title(ink, drawing, plot)
+        _paint_title(ink, drawing, drawing.heading or plot)
+        if drawing.ramp:
+            paint_ramp(ink, drawing.ramp.colours, Box(plot.right + 7, plot.top, 9, plot.height))
+            ink.text(plot.right + 19, plot.top, drawing.ramp.high, TICK, ink.theme.muted, (0, 0))
+            ink.text(plot.right + 19, plot.bottom, drawing.ramp.low, TICK, ink.theme.muted, (0, 1))
         painter.setClipRect(QRectF(*plot))
-        obstacles = [corner_layout(drawing.legend, plot)[0]] if drawing.legend else []
+        obstacles = (
+            [corner_layout(drawing.legend, plot, drawing.legend_left)[0]] if drawing.legend else []
+        )
         paint_marks(ink, drawing.marks, drawing.projection, lit, obstacles)
     if drawing.legend:
-        paint_boxed(ink, drawing.legend, plot)
+        paint_boxed(ink, drawing.legend, plot, drawing.legend_left)
     if drawing.notice:
         _paint_notice(ink, drawing)
     painter.restore()
@@ -99,13 +106,13 @@ def _paint_axes(ink: Ink, backdrop: Backdrop, plot: Box) -> None:
     else:
         x, y = plot.centre
         ink.text(x, plot.bottom + 15, across.name, SMALL, theme.muted, (0.5, 0))
-        ink.upright_text(10, y, up.name, SMALL, theme.muted)
+        ink.upright_text(max(plot.left - 56, 10), y, up.name, SMALL, theme.muted)
 
 
 def choice_buttons(drawing: Drawing) -> list[tuple[Any, str, Box]]:
     """The value, text and place of each button in the title row."""
     buttons: list[tuple[Any, str, Box]] = []
-    right = drawing.projection.box.right
+    right = (drawing.heading or drawing.projection.box).right
     for value, text in reversed(drawing.choices.texts.items()) if drawing.choices else ():
         width = round(lettering(text, SMALL).width) + 12
         right -= width

@@ -4,12 +4,27 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from PySide6.QtCore import QLineF
 
-from cgviz.views.marks import Area, Arrows, Caption, Dots, Facets, Handle, Label, Line, Mark, Shell
+from cgviz.views.marks import (
+    Area,
+    Arrows,
+    Caption,
+    Dots,
+    Facets,
+    Handle,
+    Label,
+    Line,
+    Mark,
+    Raster,
+    Shell,
+    Strokes,
+)
 from cgviz.views.paint.ink import Ink, pen
 from cgviz.views.paint.labels import place_labels
-from cgviz.views.paint.lettering import lettering
+from cgviz.views.paint.lettering import elided, lettering
 from cgviz.views.paint.polylines import FAR
+from cgviz.views.paint.rasters import paint_cells
 from cgviz.views.paint.shells import paint_shell
 from cgviz.views.projection import Box, Projection
 from cgviz.views.text import LABEL
@@ -35,6 +50,11 @@ def paint_marks(
             _arrows(ink, mark, projection)
         elif isinstance(mark, Facets):
             ink.facets(projection.to_pixels(mark.corners), mark.fills, mark.seamless)
+        elif isinstance(mark, Raster):
+            corners = projection.to_pixels(np.array([mark.first, mark.last]))
+            paint_cells(ink, mark.shares, mark.ramp, *corners)
+        elif isinstance(mark, Strokes):
+            _strokes(ink, mark, projection)
         elif isinstance(mark, Shell):
             paint_shell(ink, mark, projection)
     for mark in marks:
@@ -70,6 +90,15 @@ def _arrows(ink: Ink, arrows: Arrows, projection: Projection) -> None:
             ink.arrow_head(x1, y1, size * dx, size * dy, arrows.colour)
 
 
+def _strokes(ink: Ink, strokes: Strokes, projection: Projection) -> None:
+    pixels = projection.to_pixels(strokes.points)
+    pixels = pixels[(np.abs(pixels) < FAR).all(axis=1)]
+    distinct = np.unique(np.rint(pixels * 2) @ (1, 8 * FAR), return_index=True)[1]
+    half = strokes.length / 2
+    ink.painter.setPen(pen(strokes.colour, 0 if ink.ratio == 1 and len(distinct) > 300 else 1.2))
+    ink.painter.drawLines([QLineF(x, y - half, x, y + half) for x, y in pixels[distinct].tolist()])
+
+
 def _dots(ink: Ink, dots: Dots, projection: Projection) -> list[Box]:
     left, top, width, height = projection.box
     drawn = []
@@ -95,9 +124,10 @@ def _handle(ink: Ink, handle: Handle, projection: Projection, lit: bool) -> None
 
 def _caption(ink: Ink, caption: Caption, projection: Projection) -> None:
     x, y = projection.to_pixels(caption.point).tolist()
-    (across, down), letters = caption.side, lettering(caption.text, caption.size)
+    text = elided(caption.text, caption.size, False, caption.room)
+    (across, down), letters = caption.side, lettering(text, caption.size)
     left = x + across * caption.gap + (across - 1) * letters.width / 2
     top = y + down * caption.gap + (down - 1) * letters.height / 2
     box = projection.box
     if box.holds(left, top + 2) and box.holds(left + letters.width, top + letters.height - 3):
-        ink.text(left, top, caption.text, caption.size, caption.colour, (0, 0))
+        ink.text(left, top, text, caption.size, caption.colour, (0, 0))

@@ -1,0 +1,102 @@
+"""The controls that add, name, vary and remove runs."""
+
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtWidgets import QListWidget, QListWidgetItem
+
+from cgviz.app.appearance import Appearance
+from cgviz.app.controls.choices import TAB_ONLY, Button, Choice, Readout, Toggle
+from cgviz.app.controls.control import Binding, Control
+from cgviz.app.controls.fields import Field
+from cgviz.app.icons import marker_icon
+from cgviz.model.methods import METHODS
+from cgviz.model.preconditioners import PRECONDITIONERS
+from cgviz.model.system import PRECISIONS
+from cgviz.scene import edits
+from cgviz.scene.study import RUN_LIMIT, Study
+from cgviz.views.theme import Style, styles
+
+
+class RunList(Control):
+    def __init__(self, appearance: Appearance) -> None:
+        def read(study: Study) -> tuple[list[tuple[str, Style]], int]:
+            labels = [trace.label for trace in study.traces]
+            rows = list(zip(labels, styles(study, appearance.theme), strict=True))
+            return rows, study.traces.index(study.selected)
+
+        super().__init__(
+            "runs", "", "The runs in the picture; choose one to change it", Binding(read)
+        )
+        self._rows: list[tuple[str, Style]] = []
+        self.list = QListWidget()
+        self.list.setFocusPolicy(TAB_ONLY)
+        self.list.currentRowChanged.connect(self._select)
+        self.adopt(self.list)
+
+    def _select(self, index: int) -> None:
+        self.document.navigate(replace(self.document.scene.navigation, selected=index))
+
+    def display(self, value: tuple[list[tuple[str, Style]], int]) -> None:
+        rows, selected = value
+        self.list.blockSignals(True)
+        if rows != self._rows:
+            self._rows = rows
+            self.list.clear()
+            for label, style in rows:
+                QListWidgetItem(marker_icon(style), label, self.list)
+            self.list.setFixedHeight(max(len(rows), 6) * self.list.sizeHintForRow(0) + 6)
+        self.list.setCurrentRow(selected)
+        self.list.blockSignals(False)
+
+
+def _of_run(name: str) -> Binding:
+    def write(study: Study, value: Any) -> Any:
+        return edits.with_run(study, **{name: "" if value is None and name == "name" else value})
+
+    return Binding(lambda study: getattr(study.selected.spec, name), write)
+
+
+def sections(appearance: Appearance) -> dict[str, list[Control]]:
+    methods = {key: method.name for key, method in METHODS.items()}
+    preconditioners = {"none": "None"} | {key: each.name for key, each in PRECONDITIONERS.items()}
+    precisions = {None: "As the others"} | {name: name for name in PRECISIONS}
+    return {
+        "": [
+            RunList(appearance),
+            Button(
+                "add run", "Add a run", "Copy the chosen run, to vary it", edits.with_run_added
+            ).when(lambda study: len(study.traces) < RUN_LIMIT),
+        ],
+        "The chosen run": [
+            Field(
+                "run name",
+                "Name",
+                "What the legend calls it",
+                _of_run("name"),
+                str.strip,
+                "automatic",
+            ),
+            Choice("run method", "Method", "Its method", _of_run("method"), methods),
+            Choice(
+                "run precond",
+                "Precond.",
+                "The preconditioner M: the run then sees the spectrum of M⁻¹A",
+                _of_run("precond"),
+                preconditioners,
+            ).when(lambda study: METHODS[study.selected.spec.method].preconditionable),
+            Choice(
+                "run precision", "Precision", "Its arithmetic", _of_run("precision"), precisions
+            ),
+            Toggle(
+                "run reorthogonalise",
+                "Reorthogonalise",
+                "Keep the residuals orthogonal, as exact arithmetic would, by storing them all",
+                _of_run("reorthogonalise"),
+            ).when(lambda study: METHODS[study.selected.spec.method].reorthogonalisable),
+            Button("remove run", "Remove it", "Take this run out", edits.with_run_removed).when(
+                lambda study: len(study.traces) > 1
+            ),
+            Readout("run outcome", "How it ended", lambda study: (study.selected.run.message,)),
+        ],
+    }

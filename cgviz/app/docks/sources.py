@@ -1,0 +1,97 @@
+"""The controls for where A comes from: typed numbers, a file or a generator."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from cgviz.app.controls.choices import Choice, Toggle
+from cgviz.app.controls.control import Binding, Control, bound
+from cgviz.app.controls.fields import Field, SourceField, whole_number
+from cgviz.app.docks.problem import has_grids, refitting
+from cgviz.formats.examples import load_example
+from cgviz.formats.numbers import parse_number
+from cgviz.model.generators import FAMILIES
+from cgviz.scene import edits
+from cgviz.scene.problems import Data, Recipe, as_rows
+from cgviz.scene.scene import Scene
+from cgviz.scene.study import Study
+from cgviz.views.text import Math
+
+_FIELDS = {
+    "n": (Math("$n$"), "The number of unknowns; on a grid, the nearest square", whole_number),
+    "mu": (Math("$μ$"), "The least eigenvalue", parse_number),
+    "L": (Math("$L$"), "The greatest eigenvalue", parse_number),
+    "clusters": ("Clusters", "How many groups the eigenvalues form", whole_number),
+    "spread": ("Spread", "The relative width of each cluster", parse_number),
+    "rho": (Math("$ρ$"), "Below 1, the eigenvalues crowd towards μ", parse_number),
+    "noise": (Math("$σ$"), "The standard deviation of the observations' noise", parse_number),
+    "seed": ("Seed", "Another whole number draws another problem", whole_number),
+}
+_FIRST_SIZES = {"assimilation": 16, "poisson2d": 900, "hilbert": 10}
+
+
+def controls(browse: Callable[[str], None]) -> list[Control]:
+    kinds = {"typed": "Typed numbers", "file": "From a file…"}
+    kinds |= {key: family.name for key, family in FAMILIES.items()}
+    source = Choice("source", "", "Where A comes from", refitting(_kind, _with_kind), kinds)
+    source.commands["file"] = partial(browse, "A")
+    found: list[Control] = [source]
+    for name, (caption, hint, parse) in _FIELDS.items():
+        binding = Binding(bound(f"problem.A.{name}").read, partial(_with_field, name))
+        field = Field(f"recipe {name}", caption, hint, binding, parse)
+        found.append(field.when(partial(_reads, name)))
+    vector = "Numbers, a file name, zeros or ones."
+    found += [
+        SourceField("A", Math("$A$"), "Numbers such as 3 2; 2 6, or a file name", browse).when(
+            lambda study: not has_grids(study) and not isinstance(study.scene.problem.A, Recipe)
+        ),
+        *(
+            SourceField(role, Math(caption), f"{hint} {vector}", browse).when(_lacks_grids)
+            for role, caption, hint in (
+                ("b", "$b$", "The right-hand side."),
+                ("solution", "$x$*", "A solution to aim for, which sets b = Ax*."),
+                ("x0", "$x_{0}$", "The start."),
+            )
+        ),
+        Toggle(
+            "normal equations",
+            "Normal equations",
+            "Solve AᵀAx = Aᵀb, which any A allows, at the price of κ²",
+            refitting(
+                bound("problem.normal_equations").read, bound("problem.normal_equations").write
+            ),
+        ).when(_lacks_grids),
+    ]
+    return found
+
+
+def _lacks_grids(study: Study) -> bool:
+    return not has_grids(study)
+
+
+def _reads(name: str, study: Study) -> bool:
+    A = study.scene.problem.A
+    return isinstance(A, Recipe) and name in FAMILIES[A.family].fields
+
+
+def _with_field(name: str, study: Study, value: Any) -> Scene:
+    assert isinstance(study.scene.problem.A, Recipe)
+    return edits.refitted(edits.with_recipe(study, replace(study.scene.problem.A, **{name: value})))
+
+
+def _kind(study: Study) -> str:
+    A = study.scene.problem.A
+    return A.family if isinstance(A, Recipe) else "file" if isinstance(A, Data) else "typed"
+
+
+def _with_kind(study: Study, kind: str) -> Scene:
+    A = study.scene.problem.A
+    if kind == _kind(study):
+        return study.scene
+    if kind == "typed":
+        if has_grids(study):
+            return edits.with_matrix(study, as_rows(study.problem.exact_data()[0]))
+        return replace(load_example("classic"), title="", description="")
+    recipe = A if isinstance(A, Recipe) else Recipe()
+    return edits.with_recipe(study, replace(recipe, family=kind, n=_FIRST_SIZES.get(kind, 60)))

@@ -1,0 +1,79 @@
+"""Puts a matrix or a vector into the scene, from typed text or from files."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from cgviz.formats.literals import format_matrix
+from cgviz.formats.matrices import matrix_source, read_matrix
+from cgviz.model.errors import InputError
+from cgviz.scene import edits
+from cgviz.scene.problems import Data, Recipe
+from cgviz.scene.scene import Scene
+from cgviz.scene.study import Study
+
+ROLES = {"A": "A", "b": "b", "solution": "x*", "x0": "x₀"}
+_PATHS = {"A": "problem.A", "b": "problem.b", "solution": "problem.solution", "x0": "x0"}
+
+
+def entry_text(role: str, study: Study) -> str:
+    """What a field shows; it is empty where the scene does not use it."""
+    source = study.scene.get(_PATHS[role])
+    if source is None or (role == "b" and study.scene.problem.solution is not None):
+        return ""
+    if isinstance(source, Data):
+        name = source.path and source.path.name + (source.part and f":{source.part}")
+        return name or f"{'×'.join(map(str, source.values.shape))} numbers"
+    return source if isinstance(source, str) else format_matrix(source if role == "A" else [source])
+
+
+def with_entry(study: Study, role: str, text: str) -> Scene:
+    word, scene = text.strip().lower(), study.scene
+    if role == "A":
+        A: Any = matrix_source(_beside_the_last(scene.problem.A, text), role)
+        return edits.refitted(edits.with_matrix(study, A))
+    words = [
+        "zeros",
+        "ones",
+        *["generated"] * (role == "b" and isinstance(scene.problem.A, Recipe)),
+    ]
+    if word in words or (role == "solution" and not word):
+        return _with_vector(scene, role, word or None)
+    return _with_vector(scene, role, matrix_source(_beside_the_last(scene.problem.A, text), role))
+
+
+def _beside_the_last(A: object, text: str) -> str:
+    """Fields show bare file names, so a bare name is looked for beside the matrix first."""
+    if isinstance(A, Data) and A.path and re.fullmatch(r"[\w.+-]{1,200}(:.+)?", text):
+        return (
+            str(A.path.parent / text)
+            if (A.path.parent / text.partition(":")[0]).is_file()
+            else text
+        )
+    return text
+
+
+def _with_vector(scene: Scene, role: str, source: Any) -> Scene:
+    scene = edits.with_b(scene, source) if role == "b" else scene.set(_PATHS[role], source)
+    return edits.refitted(scene)
+
+
+def with_files(study: Study, paths: Sequence[Path]) -> Scene:
+    """A matrix is A. A vector is b, unless its file is named like x0, start or solution."""
+    roles: dict[str, Data] = {}
+    for path in paths:
+        data, role = read_matrix(path, "A"), "A"
+        if min(data.values.shape) == 1 < max(data.values.shape):
+            role = "x0" if re.search(r"(?i)x_?0|start|guess", path.stem) else "b"
+            role = "solution" if re.search(r"(?i)sol|star$|exact", path.stem) else role
+            data = read_matrix(path, role)
+        if role in roles:
+            raise InputError(
+                f"Two of the files would be {ROLES[role]}; load them from the File menu."
+            )
+        roles[role] = data
+    scene = edits.with_matrix(study, roles.pop("A")) if "A" in roles else study.scene
+    for role, data in roles.items():
+        scene = _with_vector(scene, role, data)
+    return edits.refitted(scene)

@@ -1,0 +1,88 @@
+"""Runs one job at a time off the GUI thread, and hands back what it reports."""
+
+import sys
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from typing import Any
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from cgviz.model.errors import InputError
+
+_PATIENCE_S = 0.08
+"""A job that ends within this time is shown as if it had run on the spot."""
+_POLL_MS = 100
+_SWITCH_INTERVAL_S = 0.0005
+"""Python's usual 5 ms would stall the window each time that NumPy lets go of the interpreter."""
+
+
+@dataclass
+class Job:
+    """What the two threads share."""
+
+    deliver: Callable[[Any], object]
+    refuse: Callable[[InputError], object]
+    text: str
+    share: float | None = None
+    interim: Any = None
+    """The result so far."""
+    cancelled: bool = False
+
+
+class Worker(QObject):
+    changed = Signal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.job: Job | None = None
+        self._future: Future[Any] = Future()
+        self._delivered: Any = None
+        self._pool = ThreadPoolExecutor(1, "cgviz")
+        self._usual_interval = sys.getswitchinterval()
+        self._timer = QTimer(self, singleShot=True, interval=_POLL_MS)
+        self._timer.timeout.connect(self._poll)
+
+    def start(self, job: Job, work: Callable[[Job], Any]) -> None:
+        """Supersede any job under way. `deliver` gets each interim result, and the final one."""
+        self.abandon()
+        sys.setswitchinterval(_SWITCH_INTERVAL_S)
+        self.job, self._future = job, self._pool.submit(lambda: job.cancelled or work(job))
+        wait([self._future], _PATIENCE_S)
+        self._poll()
+
+    def abandon(self) -> None:
+        if self.job:
+            self.job.cancelled = True
+            self._rest()
+
+    def close(self) -> None:
+        self.abandon()
+        self._pool.shutdown()
+
+    def _rest(self) -> None:
+        self.job, self._future, self._delivered = None, Future(), None
+        self._timer.stop()
+        sys.setswitchinterval(self._usual_interval)
+        self.changed.emit()
+
+    def _poll(self) -> None:
+        job, future = self.job, self._future
+        if job is None:
+            return
+        if future.done():
+            self._rest()
+            try:
+                result = future.result()
+            except InputError as error:
+                job.refuse(error)
+            except MemoryError:
+                job.refuse(InputError("There is not enough memory for this."))
+            else:
+                job.deliver(result)
+            return
+        self._timer.start()
+        if (interim := job.interim) is not self._delivered:
+            self._delivered = interim
+            job.deliver(interim)
+        self.changed.emit()

@@ -1,0 +1,79 @@
+"""The runs projected on the plane through x* that two eigenvectors span."""
+
+import math
+
+import numpy as np
+
+from cgviz.model.arrays import Array, largest
+from cgviz.model.caching import per_object
+from cgviz.model.ellipses import clipped_ellipse, corners
+from cgviz.model.quadratic import Quadratic
+from cgviz.model.run import Run
+from cgviz.scene.study import Study
+from cgviz.views.charts.chart import Plot
+from cgviz.views.marks import Area, Dots, Label, Line, Mark
+from cgviz.views.panel import Frame
+from cgviz.views.projection import Scale
+from cgviz.views.text import Math, short
+
+_RINGS = 26
+
+
+def has_plane(study: Study) -> bool:
+    return study.problem.n > 2 and study.problem.spectrum is not None and study.solution is not None
+
+
+@per_object
+def _projected(run: Run, problem: Quadratic, pair: tuple[int, int]) -> Array:
+    assert problem.spectrum is not None
+    return run.path @ problem.spectrum.vectors[:, pair]
+
+
+def projection(frame: Frame) -> Plot:
+    study, theme, view = frame.study, frame.theme, frame.study.scene.view
+    spectrum, n = study.problem.spectrum, study.problem.n
+    assert spectrum is not None and study.solution is not None
+    pair = min(view.plane_across, n) - 1, min(view.plane_up or n, n) - 1
+    plot = Plot("Projection", status=["on a plane through x*"], equal=True)
+    if pair[0] == pair[1]:
+        plot.notice = "Choose two different eigenvectors."
+        return plot
+    centre, values = study.solution @ spectrum.vectors[:, pair], spectrum.values[list(pair)]
+    paths = [_projected(trace.run, study.problem, pair) - centre for trace in study.traces]
+    reach = 3 * (largest(paths[0][0]) or 1)
+    points = np.clip(np.concatenate([*paths, -0.3 * paths[0][:1]]), -reach, reach)
+    plot.x, plot.y = (Scale.around(column, 0.12) for column in points.T)
+    plot.x_name, plot.y_name = (
+        Math(f"$e$ along $v_{{{i + 1}}}$, $λ$ = {short(value, 3)}")
+        for i, value in zip(pair, values, strict=True)
+    )
+    if values.min() >= -spectrum.noise and values.max() > spectrum.noise:
+        plot.marks += _contours(
+            frame, np.maximum(values / values.max(), 1e-12), max(plot.x.span, plot.y.span)
+        )
+    for path, style in zip(paths, frame.styles, strict=True):
+        walked = path[: int(frame.playhead) + 1]
+        plot.marks += [
+            Line("path", walked, style.colour, 1.5),
+            Dots("current", walked[-1:], *style, size=8),
+        ]
+    for role, point, marker, name in (
+        ("start", paths[0][0], "circle", "$x_{0}$"),
+        ("solution", np.zeros(2), "star", "$x$*"),
+    ):
+        plot.marks += [
+            Dots(role, point[None], theme.ink, marker, 14 if marker == "star" else 8),
+            Label(role, point, Math(name), theme.ink, essential=True),
+        ]
+    return plot
+
+
+def _contours(frame: Frame, values: Array, span: float) -> list[Mark]:
+    """Level sets of λ₁c₁² + λ₂c₂², far enough out for a panel of any shape."""
+    theme, corner = frame.theme, np.full(2, 8 * span)
+    marks: list[Mark] = [Area("band", corners(-corner, corner), theme.high)]
+    for ring in range(_RINGS, 0, -1):
+        axes = np.diag(2 * span * ring / _RINGS / np.sqrt(values))
+        outline = clipped_ellipse(np.zeros(2), axes, -corner, corner)
+        marks.append(Area("contour", outline, theme.band(math.sqrt(ring / _RINGS)), theme.contour))
+    return marks

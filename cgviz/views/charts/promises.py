@@ -1,0 +1,98 @@
+"""The steps that the bounds promise, beside those that the runs took."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cgviz.model.bounds import steps_promised, steps_taken
+from cgviz.model.outcome import Status
+from cgviz.scene.study import Study, Trace
+from cgviz.views.charts.chart import Plot
+from cgviz.views.charts.convergence import BOUNDS
+from cgviz.views.charts.table import Table
+from cgviz.views.marks import Dots, Line
+from cgviz.views.panel import Frame, Key
+from cgviz.views.projection import Scale
+from cgviz.views.text import Math, short
+from cgviz.views.theme import faded, method_colour
+
+
+class Score(NamedTuple):
+    kappa: float | None
+    estimated: bool
+    promised: float | None
+    taken: int | None
+
+
+def score(study: Study, trace: Trace) -> Score:
+    reduction, estimate, method = study.scene.view.reduction, trace.estimate, trace.run.method
+    kappa = estimate.kappa if estimate else None
+    promised = None
+    if kappa and method in BOUNDS:
+        promised = float(steps_promised(method, kappa, reduction))  # type: ignore[arg-type]
+    estimated = estimate is not None and estimate.values is None
+    return Score(kappa, estimated, promised, steps_taken(trace.run, reduction))
+
+
+def _goal(study: Study) -> str:
+    return f"$‖e‖_{{A}}$ × {short(study.scene.view.reduction, 2).replace('0.0001', '1e−4')}"
+
+
+def _count(steps: float | None) -> str:
+    return "–" if steps is None else f"{steps:,.0f}" if steps < 1e7 else short(steps, 2)
+
+
+def scores(frame: Frame) -> Table:
+    study, rows = frame.study, []
+    notes: dict[str, None] = {}
+    for trace, style in zip(study.traces, frame.styles, strict=True):
+        run, (kappa, estimated, promised, taken) = trace.run, score(study, trace)
+        about = "≈" * estimated
+        sampled = taken and not np.isfinite(run.error_a_norms[taken - 1])
+        ending = f"{run.status.value.replace('max_iterations', 'step limit')}, {run.iterations:,}"
+        cells = (
+            "waiting" if run.status is Status.RUNNING and not run.iterations else ending,
+            about + short(kappa, 3) if kappa else "–",
+            about * bool(promised) + _count(promised),
+            "≤" * bool(sampled) + _count(taken),
+        )
+        rows.append((style, trace.label, cells))
+        if estimated:
+            notes["≈ estimated from Ritz values."] = None
+        if run.note:
+            notes[f"{trace.label}: {run.note}"] = None
+    if study.solution is None:
+        notes["Without x*, actual steps cannot be counted."] = None
+    header = "ended", Math("$κ$"), "predicted", "actual"
+    return Table(Math(f"Steps to {_goal(study)}"), header, (96, 56, 62, 48), rows, " ".join(notes))
+
+
+def steps_against_kappa(frame: Frame) -> Plot:
+    study, theme = frame.study, frame.theme
+    marked = [
+        (score(study, trace), style)
+        for trace, style in zip(study.traces, frame.styles, strict=True)
+        if trace.run.method in BOUNDS and trace.estimate and trace.estimate.kappa
+    ]
+    top = max([3.0, *(np.log10(each.kappa or 1) + 0.7 for each, _ in marked)])
+    kappas = np.logspace(0, top, 120)
+    plot = Plot("What the bounds promise", Math("$κ$"), Scale(0, top, True), "steps")
+    plot.status, keys, most = [Math(f"to {_goal(study)}")], [], 10.0
+    for method, (name, _) in BOUNDS.items():
+        steps = np.maximum(steps_promised(method, kappas, study.scene.view.reduction), 1)  # type: ignore[arg-type]
+        colour, most = method_colour(method, theme), max(most, steps.max())
+        plot.marks.append(Line(f"promise-{method}", np.column_stack([kappas, steps]), colour, 1.6))
+        keys.append(Key(f"{method.upper()}: {name}", colour))
+    for (kappa, _, promised, taken), style in marked:
+        points = np.array([[kappa, promised], [kappa, taken or promised]], float)
+        plot.marks += [
+            Line("gap", points, faded(style.colour, 0.6), 1, (2, 3)),
+            Dots("predicted", points[:1], *style, size=9, hollow=True),
+        ]
+        if taken:
+            plot.marks.append(Dots("actual", points[1:], *style, size=9))
+            most = max(most, taken)
+    if any(each.taken for each, _ in marked):
+        keys.append(Key("actual", theme.muted, "circle", line=False))
+    plot.y, plot.legend, plot.legend_left = Scale(-0.2, np.log10(most) + 0.3, True), keys, True
+    return plot

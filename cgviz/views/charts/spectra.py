@@ -1,0 +1,177 @@
+"""The eigenvalues that a run has to deal with, and the polynomial with which it does."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from cgviz.model.arrays import Array
+from cgviz.model.bounds import chebyshev_polynomial
+from cgviz.model.caching import per_object
+from cgviz.model.lanczos import Estimate, residual_polynomial, ritz_values
+from cgviz.model.outcome import Status
+from cgviz.model.spectrum import Shape
+from cgviz.scene.edits import with_eigenvalue
+from cgviz.scene.problems import TYPED_SIZE_LIMIT
+from cgviz.scene.scene import Scene
+from cgviz.scene.study import Study, Trace
+from cgviz.views.charts.chart import Plot, subject
+from cgviz.views.marks import Dots, Handle, Line, Mark, Pointer, Strokes, broken
+from cgviz.views.panel import Frame, Key
+from cgviz.views.projection import Scale
+from cgviz.views.text import Math
+from cgviz.views.theme import faded
+
+RITZ_LIMIT = 1000
+DEGREE_LIMIT = 60
+"""Beyond this degree the polynomial swings too fast to draw."""
+_HISTORY = 24
+_SNAP = 0.012
+"""An eigenvalue dragged this near another, as a share of the axis, joins it."""
+POLYNOMIAL_METHODS = ("cg", "sd", "gd")
+
+_ritz = per_object(ritz_values)
+
+
+def spectrum(frame: Frame) -> Plot:
+    trace, style = subject(frame, ("cg",))
+    run, theme, estimate = trace.run, frame.theme, trace.estimate
+    plot = Plot(Math(f"Spectrum of {_operator(frame.study, trace)}"), badge=style)
+    if estimate is None:
+        plot.notice = _why_unknown(trace)
+        return plot
+    last = min(run.iterations, RITZ_LIMIT) if run.method == "cg" else 0
+    k = min(int(frame.playhead), last)
+    plot.x_name, plot.x = Math("$λ$"), _scale(frame, "spectrum", estimate, wide_as_log=True)
+    height = max(last, 1)
+    plot.y, level = Scale(0, 1.3 * height), 1.2 * height
+    if last:
+        plot.y_name, plot.whole_y = Math("Ritz values at step $k$"), True
+    if estimate.values is not None:
+        values = _distinct(trace, plot.x)
+        if len(values) <= 100:
+            guides = broken([np.array([[value, 0], [value, level]]) for value in values])
+            plot.marks.append(Line("guide", guides, faded(theme.ink, 0.13), 0.8))
+        plot.marks.append(Strokes("eigenvalues", _at(values, level), theme.ink, 12))
+    # A growing run is new at every frame, so its history would be computed over and over.
+    earlier = [] if run.status is Status.RUNNING else range(1, k, math.ceil(height / _HISTORY))
+    if history := [_at(_ritz(run, step), step) for step in earlier]:
+        plot.marks.append(Strokes("earlier", np.concatenate(history), faded(style.colour, 0.55), 4))
+    current = _at(ritz_values(run, k), k) if last else np.empty((0, 2))
+    plot.marks.append(
+        Dots("ritz", current, *style) if k <= 20 else Strokes("ritz", current, style.colour)
+    )
+    plot.marks += _handles(frame, trace, "spectrum", plot.x, level)
+    plot.status = (
+        [estimate.source, "estimated"] if estimate.source != "computed" else ["top: eigenvalues"]
+    )
+    return plot
+
+
+def polynomial(frame: Frame) -> Plot:
+    trace, style = subject(frame, POLYNOMIAL_METHODS)
+    run, theme, estimate = trace.run, frame.theme, trace.estimate
+    k = min(int(frame.playhead), run.iterations, DEGREE_LIMIT)
+    plot = Plot(Math(f"Residual polynomial $P_{{{k}}}$"), badge=style)
+    if estimate is None:
+        plot.notice = _why_unknown(trace)
+        return plot
+    if k < min(int(frame.playhead), run.iterations):
+        plot.status = [f"drawn up to degree {DEGREE_LIMIT}", "highest drawn"]
+    plot.x_name = Math(f"$λ$ of {_operator(frame.study, trace)}")
+    plot.x, plot.y = _scale(frame, "polynomial", estimate, wide_as_log=False), Scale(-1.15, 1.6)
+    roots = ritz_values(run, k)
+    # Through the roots and between them, so that no swing is missed.
+    lambdas = np.concatenate(
+        [np.linspace(plot.x.low, plot.x.high, 500), roots, (roots[1:] + roots[:-1]) / 2]
+    )
+    lambdas.sort()
+
+    def graph(values: Array) -> Array:
+        return np.column_stack([lambdas, np.clip(values, -20, 20)])
+
+    plot.marks = [Line("zero", np.array([[plot.x.low, 0], [plot.x.high, 0]]), theme.muted)]
+    plot.legend = [Key(Math(f"$P_{{{k}}}$"), style.colour)]
+    if estimate.kappa:
+        best = graph(chebyshev_polynomial(estimate.low, estimate.high, k, lambdas))
+        plot.marks.append(Line("chebyshev", best, theme.series[3], 1.4))
+        plot.legend = [*plot.legend, Key("Chebyshev", theme.series[3])]
+    plot.marks += [
+        Line("polynomial", graph(residual_polynomial(run, k, lambdas)), style.colour, 1.8),
+        Dots("origin", np.array([[0.0, 1.0]]), theme.ink, size=6),
+    ]
+    if estimate.values is not None:
+        plot.marks.append(Strokes("eigenvalues", _at(_distinct(trace, plot.x), 0), theme.ink))
+    plot.marks += _handles(frame, trace, "polynomial", plot.x, 0)
+    return plot
+
+
+def _operator(study: Study, trace: Trace) -> str:
+    matrix = "AᵀA" if study.scene.problem.normal_equations else "A"
+    return f"${matrix}$" if trace.spec.precond == "none" else f"$M^{{−1}}{matrix}$"
+
+
+def _why_unknown(trace: Trace) -> str:
+    if trace.run.status in (Status.RUNNING, Status.CANCELLED):
+        return "The spectrum will be known when this run has finished."
+    return "The spectrum is too costly to compute. A run of CG would estimate it."
+
+
+def _at(values: Array, height: float) -> Array:
+    return np.column_stack([values, np.full(len(values), height)])
+
+
+def _distinct(trace: Trace, scale: Scale) -> Array:
+    """The eigenvalues that can be told apart on a scale."""
+    assert trace.estimate is not None and trace.estimate.values is not None
+    values = trace.estimate.values
+    if len(values) <= 2000:
+        return values[values > 0] if scale.log else values
+    marks = np.searchsorted(values, [scale.value(share) for share in np.linspace(0, 1, 2000)])
+    return values[np.unique(np.minimum(marks, len(values) - 1))]
+
+
+def _scale(frame: Frame, chart: str, estimate: Estimate, *, wide_as_log: bool) -> Scale:
+    if frame.held and frame.held.role.startswith(f"{chart} "):
+        return frame.held.memo
+    low, high = estimate.low, estimate.high
+    if wide_as_log and high > 0 and abs(low) < high / 1000 and (low > 0 or low > -1e-12 * high):
+        bottom, top = math.log10(low if estimate.kappa else high * 1e-17), math.log10(high)
+        return Scale(bottom, top, True).widened(1.08 * (top - bottom))
+    return Scale.around(np.array([0, low, high]), 0.06)
+
+
+def _handles(frame: Frame, trace: Trace, chart: str, scale: Scale, height: float) -> Iterator[Mark]:
+    study, problem = frame.study, frame.study.problem
+    plain = trace.spec.precond == "none" and not study.scene.problem.normal_equations
+    if (
+        frame.interactive
+        and plain
+        and 1 < problem.n <= TYPED_SIZE_LIMIT
+        and problem.shape is Shape.BOWL
+    ):
+        assert problem.eigenvalues is not None
+        hint = "Drag to move this eigenvalue, which sets A; it joins one that it is dropped on"
+        for i, point in enumerate(_at(problem.eigenvalues, height)):
+            move = partial(_move, study, i, scale)
+            yield Handle(
+                f"{chart} {i}",
+                point,
+                move,
+                hint,
+                frame.theme.ink,
+                size=11,
+                reshapes=True,
+                memo=scale,
+            )
+
+
+def _move(study: Study, index: int, scale: Scale, pointer: Pointer) -> Scene:
+    assert study.problem.eigenvalues is not None
+    others = np.delete(study.problem.eigenvalues, index)
+    value = max(float(pointer.point[0]), scale.value(-0.2) if scale.log else scale.high / 500)
+    distances = np.abs(scale.share(others) - scale.share(np.array(value)))
+    return with_eigenvalue(
+        study, index, others[distances.argmin()] if distances.min() < _SNAP else value
+    )

@@ -1,0 +1,74 @@
+"""A panel that lists a few figures for each run."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+from textwrap import wrap
+from typing import NamedTuple
+
+import numpy as np
+
+from cgviz.scene.study import Study
+from cgviz.views.marks import Caption, Dots, Line, Mark
+from cgviz.views.panel import TITLE_HEIGHT, Drawing, Frame
+from cgviz.views.projection import Box, ChartProjection, Scale
+from cgviz.views.text import SMALL, TICK
+from cgviz.views.theme import Style
+
+_WIDEST = 760
+
+
+class Table(NamedTuple):
+    title: str
+    header: Sequence[str]
+    widths: Sequence[int]
+    """In pixels; the runs' names take the rest."""
+    rows: Sequence[tuple[Style, str, Sequence[str]]]
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class TableChart:
+    id: str
+    title: str
+    hint: str
+    table: Callable[[Frame], Table]
+    applies: Callable[[Study], bool] = lambda _: True
+    companions: tuple[()] = ()
+
+    def name(self, study: Study) -> str:
+        return self.title
+
+    def draw(self, frame: Frame, box: Box) -> Drawing:
+        table, theme = self.table(frame), frame.theme
+        spare = max(box.width - _WIDEST, 0) // 2
+        area = box.inset(10 + spare, TITLE_HEIGHT, 6 + spare, 4)
+        notes = wrap(table.note, max(int(area.width / 6.2), 20), max_lines=3, placeholder="…")
+        pitch = min((area.height - 14 * len(notes) - 4) / (len(table.rows) + 1), 22)
+        size = SMALL if pitch >= 16 and area.width > 440 else max(min(TICK, int(pitch - 1)), 7)
+        widths = [width * size / TICK * max(area.width / 520, 1) for width in table.widths]
+        rights = list(accumulate(widths, initial=area.width - 8 - sum(widths)))
+        rule = np.array([[0, pitch + 1], [area.width, pitch + 1]])
+        marks: list[Mark] = [Line("rule", rule, theme.rule)]
+
+        def add_cells(role: str, cells: Sequence[str], y: float, colour: str) -> None:
+            for right, text in zip(rights[1:], cells, strict=True):
+                marks.append(Caption(role, np.array([right, y]), text, colour, size, (-1, 0)))
+
+        add_cells("header", table.header, pitch / 2 + 1, theme.muted)
+        for i, (style, label, cells) in enumerate(table.rows):
+            y = pitch * (i + 1.5) + 2
+            marks += [
+                Dots("run", np.array([[12, y]]), *style, size=9),
+                Caption(
+                    "run", np.array([24, y]), label, theme.ink, size, (1, 0), room=rights[0] - 20
+                ),
+            ]
+            add_cells("cell", cells, y, theme.ink)
+        for i, line in enumerate(notes):
+            place = np.array([6, area.height - 14 * (len(notes) - i) + 4])
+            marks.append(
+                Caption("note", place, line, theme.muted, TICK, (1, 0), room=area.width - 8)
+            )
+        projection = ChartProjection(Scale(0, area.width), Scale(area.height, 0), area)
+        return Drawing(table.title, projection, self, marks=marks)
