@@ -36,5 +36,5 @@ def transport_icon(name: str, theme: Theme) -> QIcon:
 
 def marker_icon(style: Style) -> QIcon:
     colour, marker = style
-    draw = partial(draw_marker, x=8, y=8, marker=marker, size=9, fill=colour, edge=colour)
+    draw = partial(draw_marker, x=8, y=8, marker=marker, size=10, fill=colour, edge="#ffffff")
     return QIcon(bitmap(16, 16, 4, "transparent", draw))

@@ -37,6 +37,12 @@ COLUMNS: dict[str, Callable[[Step, int], str]] = {
     "f": lambda step, digits: short(step.f, digits),
     "‖r‖": lambda step, digits: short(step.residual_norm, digits - 1),
 }
+WIDE_COLUMNS = {name: cell for name, cell in COLUMNS.items() if name not in ("x", "r", "d")} | {
+    "‖e‖": lambda step, digits: short(step.error_norm, digits - 1),
+    "‖e‖ᴀ": lambda step, digits: short(step.error_a_norm, digits - 1),
+    "x": lambda step, digits: short_vector(step.x, digits - 1),
+}
+"""For n > 3, where norms say more than the first entries of vectors. The count is the same."""
 _FIELDS = {"x": "x", "r": "r", "d": "d", "α": "alpha", "β": "beta", "f": "f"}
 
 
@@ -58,8 +64,14 @@ class StepModel(QAbstractTableModel):
         self._count = run.iterations + 1
         self._texts: dict[int, list[str]] = {}
 
+    @property
+    def columns(self) -> dict[str, Callable[[Step, int], str]]:
+        return COLUMNS if len(self.run.x) <= 3 else WIDE_COLUMNS
+
     def set_run(self, run: Run) -> None:
-        self.run, self._texts = run, {}
+        columns, self.run, self._texts = self.columns, run, {}
+        if columns is not self.columns:
+            self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(columns) - 1)
         count = run.iterations + 1
         if count > self._count:
             self.beginInsertRows(_ROOT, self._count, count - 1)
@@ -71,11 +83,12 @@ class StepModel(QAbstractTableModel):
             self.endRemoveRows()
 
     def texts(self, k: int, digits: int = 4) -> list[str]:
+        if digits == 4 and k in self._texts:
+            return self._texts[k]
         step = self.run.steps[min(k, self.run.iterations)]
         if digits != 4:
-            return [cell(step, digits) for cell in COLUMNS.values()]
-        if k not in self._texts:
-            self._texts[k] = [cell(step, digits) for cell in COLUMNS.values()]
+            return [cell(step, digits) for cell in self.columns.values()]
+        self._texts[k] = [cell(step, digits) for cell in self.columns.values()]
         return self._texts[k]
 
     def noise(self, k: int) -> tuple[str, ...]:
@@ -90,7 +103,7 @@ class StepModel(QAbstractTableModel):
         return ("β",) if k < run.iterations and 0 < norms[k + 1] <= floor else ()
 
     def tooltip(self, k: int, column: int) -> str:
-        name = list(COLUMNS)[column]
+        name = list(self.columns)[column]
         if self.run.precision == "exact" and name in _FIELDS:
             value = getattr(self.run.steps[k], _FIELDS[name])
             return "" if value is None else fill(_whole(value), 120)
@@ -112,7 +125,7 @@ class StepModel(QAbstractTableModel):
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
         if role == 0 and orientation == Qt.Orientation.Horizontal:
-            return list(COLUMNS)[section]
+            return list(self.columns)[section]
         return None
 
 
@@ -192,7 +205,7 @@ class StepTable(QTableView):
 
     def _fit_columns(self) -> None:
         advance = self.fontMetrics().horizontalAdvance
-        columns = zip(COLUMNS, *map(self.steps.texts, self._visible_rows()), strict=True)
+        columns = zip(self.steps.columns, *map(self.steps.texts, self._visible_rows()), strict=True)
         needs = [advance(max(texts, key=len)) + 2 * _PADDING for texts in columns]
         self._needs = list(map(max, needs, self._needs))
         spare = max(self.viewport().width() - sum(self._needs), 0) // len(needs)
@@ -219,6 +232,7 @@ class StepTable(QTableView):
         ]
         highlight = QColor(palette.highlight().color())
         highlight.setAlpha(45)
+        names = self.steps.columns
         ink, muted = palette.text().color(), palette.placeholderText().color()
         with QPainter(self.viewport()) as painter:
             painter.fillRect(event.rect(), palette.toolTipBase())
@@ -226,7 +240,7 @@ class StepTable(QTableView):
                 top = self.rowViewportPosition(k)
                 if k == self.current:
                     painter.fillRect(0, top, self.viewport().width(), height, highlight)
-                faint = COLUMNS if k > self.current else self.steps.noise(k)
-                for name, right, text in zip(COLUMNS, rights, self.steps.texts(k), strict=True):
+                faint = names if k > self.current else self.steps.noise(k)
+                for name, right, text in zip(names, rights, self.steps.texts(k), strict=True):
                     painter.setPen(muted if name in faint else ink)
                     painter.drawText(QRect(right - 900, top, 900, height), _RIGHT, text)

@@ -72,7 +72,9 @@ def chosen_figure(study: Study, ids: Sequence[str]) -> Figure:
         figure_of(study.showing(scene.set("view.overlay", overlay))) for overlay in (False, True)
     )
     rows = tuple(dict.fromkeys(apart.rows + overlaid.rows))
-    whole = Figure(rows, chart_panels(study, frozenset(CHARTS)), shown.footer, apart.notes)
+    whole = Figure(
+        rows, chart_panels(study, frozenset(CHARTS)), shown.footer, apart.notes, shown.table_height
+    )
     groups: dict[str, list[Panel]] = {panel.id: [panel] for panel in whole.panels}
     spaces = (overlaid if scene.view.overlay else apart).panels
     for name, row in (("plain", "plain"), (scene.view.lower_row, "lower")):
@@ -87,7 +89,7 @@ def chosen_figure(study: Study, ids: Sequence[str]) -> Figure:
 def natural_size(figure: Figure) -> tuple[int, int]:
     """A size at which the text is in proportion to the panels."""
     if figure.is_lab:
-        return (1280, 800) if figure.charts else (900, 700 if figure.footer else 520)
+        return (1280, 680) if figure.charts else (900, 700 if figure.footer else 520)
     if not figure.rows:
         return (800, 500) if len(figure.charts) == 1 else (1280, 720)
     columns = max(map(len, figure.rows)) + bool(figure.charts)

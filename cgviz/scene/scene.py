@@ -38,6 +38,10 @@ class RunSpec:
     """None is the scene's."""
     reorthogonalise: bool = False
 
+    @property
+    def is_variant(self) -> bool:
+        return self != RunSpec(self.method, self.name)
+
 
 @dataclass(frozen=True)
 class Scene:

@@ -231,7 +231,7 @@ def label_of(scene: Scene, spec: RunSpec) -> str:
         spec.precision or "",
         "reorthogonalised" * spec.reorthogonalise,
     ]
-    if any(variants):
+    if spec.is_variant:
         return ", ".join([spec.method.upper(), *filter(None, variants)])
     if spec.method == "cd" and not scene.directions.conjugate:
         return "Directions as given"

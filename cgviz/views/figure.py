@@ -23,6 +23,8 @@ class Figure(NamedTuple):
     charts: tuple[Panel, ...] = ()
     footer: tuple[Panel, ...] = ()
     notes: tuple[Panel, ...] = ()
+    table_height: int = 0
+    """What the lab's footer needs."""
 
     @property
     def panels(self) -> list[Panel]:
@@ -41,14 +43,16 @@ class Figure(NamedTuple):
             return Figure(charts=kept(self.footer + self.charts + self.notes))
         if sum(map(len, rows)) <= 3:
             rows = (sum(rows, ()),)
-        return Figure(rows, kept(self.charts), kept(self.footer), kept(self.notes))
+        return Figure(
+            rows, kept(self.charts), kept(self.footer), kept(self.notes), self.table_height
+        )
 
 
 def figure_of(study: Study) -> Figure:
     view, n = study.scene.view, study.problem.n
     charts = chart_panels(study, view.charts)
     if n > 3:
-        return Figure(((CONVERGENCE,),), charts, (SCORES,))
+        return Figure(((CONVERGENCE,),), charts, (SCORES,), (), 82 + 22 * len(study.traces))
     rows: list[Row] = ["plain"]
     notes: tuple[Panel, ...] = ()
     if n > 1 and view.lower_row != "none":
@@ -71,16 +75,14 @@ def figure_of(study: Study) -> Figure:
 
 
 def place(figure: Figure, box: Box) -> list[tuple[Panel, Box]]:
-    placed = []
-    if figure.footer:
-        height = round(min(max(0.27 * box.height, 150), 0.45 * box.height))
-        placed += _grid([figure.footer], box.inset(0, box.height - height, 0, 0))
-        box = box.inset(0, 0, 0, height)
+    placed: list[tuple[Panel, Box]] = []
+    if figure.footer and not figure.is_lab:
+        box, placed = _footed(figure, box, max(0.27 * box.height, 150))
     if not figure.rows:
         return _grid(_wrapped(figure.charts, box), box) + placed
     if figure.charts:
         columns = math.ceil(len(figure.charts) / max(box.height // 210, 1))
-        weight = 1.35 if figure.is_lab else max(len(figure.rows[0]), 2.5)
+        weight = 0.9 + 0.3 * columns if figure.is_lab else max(len(figure.rows[0]), 2.5)
         width = round(box.width * columns / (columns + weight))
         side = box.inset(box.width - width, 0, 0, 0)
         placed = _grid(_chunks(figure.charts, columns), side) + placed
@@ -89,7 +91,17 @@ def place(figure: Figure, box: Box) -> list[tuple[Panel, Box]]:
         height = 30 if box.width > 720 else 46
         placed = _grid([figure.notes], box.inset(0, box.height - height, 0, 0)) + placed
         box = box.inset(0, 0, 0, height)
+    if figure.footer and figure.is_lab:
+        box, table = _footed(figure, box, figure.table_height)
+        placed += table
     return _grid(figure.rows, box) + placed
+
+
+def _footed(figure: Figure, box: Box, wanted: float) -> tuple[Box, list[tuple[Panel, Box]]]:
+    height = round(min(wanted, 0.45 * box.height))
+    return box.inset(0, 0, 0, height), _grid(
+        [figure.footer], box.inset(0, box.height - height, 0, 0)
+    )
 
 
 def _chunks(panels: Sequence[Panel], size: int) -> list[Sequence[Panel]]:

@@ -80,7 +80,12 @@ def method_colour(method: str, theme: Theme) -> str:
 
 def styles(study: Study, theme: Theme) -> tuple[Style, ...]:
     """A style for each trace."""
-    return _styles(tuple(trace.key for trace in study.traces), theme)
+    owners: dict[str, int] = {}
+    # A method's own colour goes to its first plain run, or else to its first.
+    for i, spec in sorted(enumerate(study.scene.runs), key=lambda pair: pair[1].is_variant):
+        owners.setdefault(spec.method, i)
+    runs = enumerate(study.scene.runs)
+    return _styles(tuple(spec.method * (owners[spec.method] == i) for i, spec in runs), theme)
 
 
 @lru_cache(maxsize=32)
@@ -88,7 +93,9 @@ def _styles(keys: tuple[str, ...], theme: Theme) -> tuple[Style, ...]:
     # A second run of a method takes a colour that no other run in the picture has.
     count = len(theme.series)
     taken = {_SLOTS[key] for key in keys if key in _SLOTS}
-    free = (slot for slot in range(2 * count) if slot not in taken)
+    free = (
+        slot for slot in (6, 4, 5, 3, 7, 1, 0, 2, *range(count, 2 * count)) if slot not in taken
+    )
     slots = [_SLOTS[key] if key in _SLOTS else next(free) for key in keys]
     return tuple(Style(theme.series[s % count], _MARKERS[(s + s // count) % count]) for s in slots)
 

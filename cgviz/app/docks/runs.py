@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtWidgets import QListWidget, QListWidgetItem
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QSizePolicy
 
 from cgviz.app.appearance import Appearance
 from cgviz.app.controls.choices import TAB_ONLY, Button, Choice, Readout, Toggle
@@ -33,6 +33,7 @@ class RunList(Control):
         self.list.setFocusPolicy(TAB_ONLY)
         self.list.currentRowChanged.connect(self._select)
         self.adopt(self.list)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
 
     def _select(self, index: int) -> None:
         self.document.navigate(replace(self.document.scene.navigation, selected=index))

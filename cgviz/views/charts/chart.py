@@ -54,7 +54,7 @@ class Chart:
 
     def draw(self, frame: Frame, box: Box) -> Drawing:
         plot = self.plot(frame)
-        area = box.inset(66, TITLE_HEIGHT, 6, 34)
+        area = box.inset(62, TITLE_HEIGHT, 8, 34)
         heading = None
         if plot.aspect and plot.marks:
             area, heading = _picture_area(box, plot.aspect, plot.ramp is not None)

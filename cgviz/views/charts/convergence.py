@@ -79,8 +79,8 @@ def convergence(frame: Frame) -> Plot:
     curves = [np.maximum(column, bottom) for column in series]
     for i, (curve, style) in enumerate(zip(curves, frame.styles, strict=True)):
         # A curve that a later one would hide is drawn wider, to show at its edges.
-        hidden = any(_coincide(curve, other) for other in curves[i + 1 :])
-        plot.marks += _curve(curve, style, frame.playhead, last <= 60, 4.5 if hidden else 1.8)
+        hidden = sum(_coincide(curve, other) for other in curves[i + 1 :])
+        plot.marks += _curve(curve, style, frame.playhead, last <= 60, 1.8 + 2.7 * min(hidden, 2))
     # In the lab, the table of steps beside this plot names the runs.
     keys = trace_keys(frame) if frame.interactive and study.problem.n <= 3 else []
     if truths:
@@ -139,7 +139,9 @@ def _known(values: Array) -> Array:
 
 
 def _coincide(one: Array, other: Array) -> bool:
-    return len(one) == len(other) and bool((np.abs(one - other) <= 0.1 * (one + other)).all())
+    """Whether `other` runs along the whole of `one`."""
+    other = other[: len(one)]
+    return len(one) == len(other) > 1 and not (np.abs(one - other) > 0.2 * (one + other)).any()
 
 
 def _log_scale(values: Array, reduction: float) -> tuple[Scale, int | None]:

@@ -1,10 +1,8 @@
 """The runs projected on the plane through x* that two eigenvectors span."""
 
-import math
-
 import numpy as np
 
-from cgviz.model.arrays import Array, largest
+from cgviz.model.arrays import Array, largest, norm
 from cgviz.model.caching import per_object
 from cgviz.model.ellipses import clipped_ellipse, corners
 from cgviz.model.quadratic import Quadratic
@@ -16,7 +14,7 @@ from cgviz.views.panel import Frame
 from cgviz.views.projection import Scale
 from cgviz.views.text import Math, short
 
-_RINGS = 26
+_RINGS = 36
 
 
 def has_plane(study: Study) -> bool:
@@ -48,9 +46,7 @@ def projection(frame: Frame) -> Plot:
         for i, value in zip(pair, values, strict=True)
     )
     if values.min() >= -spectrum.noise and values.max() > spectrum.noise:
-        plot.marks += _contours(
-            frame, np.maximum(values / values.max(), 1e-12), max(plot.x.span, plot.y.span)
-        )
+        plot.marks += _contours(frame, np.maximum(values / values.max(), 1e-12), points)
     for path, style in zip(paths, frame.styles, strict=True):
         walked = path[: int(frame.playhead) + 1]
         plot.marks += [
@@ -68,12 +64,13 @@ def projection(frame: Frame) -> Plot:
     return plot
 
 
-def _contours(frame: Frame, values: Array, span: float) -> list[Mark]:
+def _contours(frame: Frame, values: Array, points: Array) -> list[Mark]:
     """Level sets of λ₁c₁² + λ₂c₂², far enough out for a panel of any shape."""
-    theme, corner = frame.theme, np.full(2, 8 * span)
+    theme, corner = frame.theme, np.full(2, 12 * (largest(points) or 1))
+    step = norm(np.abs(points).max(axis=0) * np.sqrt(values)) / 7 or 1
     marks: list[Mark] = [Area("band", corners(-corner, corner), theme.high)]
     for ring in range(_RINGS, 0, -1):
-        axes = np.diag(2 * span * ring / _RINGS / np.sqrt(values))
+        axes = np.diag(step * ring / np.sqrt(values))
         outline = clipped_ellipse(np.zeros(2), axes, -corner, corner)
-        marks.append(Area("contour", outline, theme.band(math.sqrt(ring / _RINGS)), theme.contour))
+        marks.append(Area("contour", outline, theme.band(min(ring / 16, 1)), theme.contour))
     return marks

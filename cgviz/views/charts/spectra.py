@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from cgviz.model.arrays import Array
-from cgviz.model.bounds import chebyshev_polynomial
+from cgviz.model.arrays import Array, largest
+from cgviz.model.bounds import chebyshev, chebyshev_polynomial
 from cgviz.model.caching import per_object
 from cgviz.model.lanczos import Estimate, residual_polynomial, ritz_values
 from cgviz.model.outcome import Status
@@ -22,6 +22,7 @@ from cgviz.views.panel import Frame, Key
 from cgviz.views.projection import Scale
 from cgviz.views.text import Math
 from cgviz.views.theme import faded
+from cgviz.views.ticks import round_step
 
 RITZ_LIMIT = 1000
 DEGREE_LIMIT = 60
@@ -80,7 +81,7 @@ def polynomial(frame: Frame) -> Plot:
     if k < min(int(frame.playhead), run.iterations):
         plot.status = [f"drawn up to degree {DEGREE_LIMIT}", "highest drawn"]
     plot.x_name = Math(f"$λ$ of {_operator(frame.study, trace)}")
-    plot.x, plot.y = _scale(frame, "polynomial", estimate, wide_as_log=False), Scale(-1.15, 1.6)
+    plot.x = _scale(frame, "polynomial", estimate, wide_as_log=False)
     roots = ritz_values(run, k)
     # Through the roots and between them, so that no swing is missed.
     lambdas = np.concatenate(
@@ -88,8 +89,15 @@ def polynomial(frame: Frame) -> Plot:
     )
     lambdas.sort()
 
+    heights = residual_polynomial(run, k, lambdas)
+    # The axis follows the polynomials down, once both are small all along the spectrum.
+    size = largest(heights[(estimate.low <= lambdas) & (lambdas <= estimate.high)])
+    size = max(size, chebyshev(estimate.kappa, k) / 2 if estimate.kappa else 1)
+    size = min(size, 2.5) if size > 1 else round_step(max(size, 1e-12) * 1.3) if size < 0.1 else 1
+    plot.y = Scale(-1.15 * size, 1.7 * size)
+
     def graph(values: Array) -> Array:
-        return np.column_stack([lambdas, np.clip(values, -20, 20)])
+        return np.column_stack([lambdas, np.clip(values, -20 * size, 20 * size)])
 
     plot.marks = [Line("zero", np.array([[plot.x.low, 0], [plot.x.high, 0]]), theme.muted)]
     plot.legend = [Key(Math(f"$P_{{{k}}}$"), style.colour)]
@@ -98,7 +106,7 @@ def polynomial(frame: Frame) -> Plot:
         plot.marks.append(Line("chebyshev", best, theme.series[3], 1.4))
         plot.legend = [*plot.legend, Key("Chebyshev", theme.series[3])]
     plot.marks += [
-        Line("polynomial", graph(residual_polynomial(run, k, lambdas)), style.colour, 1.8),
+        Line("polynomial", graph(heights), style.colour, 1.8),
         Dots("origin", np.array([[0.0, 1.0]]), theme.ink, size=6),
     ]
     if estimate.values is not None:

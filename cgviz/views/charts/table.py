@@ -42,7 +42,7 @@ class TableChart:
     def draw(self, frame: Frame, box: Box) -> Drawing:
         table, theme = self.table(frame), frame.theme
         spare = max(box.width - _WIDEST, 0) // 2
-        area = box.inset(10 + spare, TITLE_HEIGHT, 6 + spare, 4)
+        area = box.inset(12 + spare, TITLE_HEIGHT, 8 + spare, 4)
         notes = wrap(table.note, max(int(area.width / 6.2), 20), max_lines=3, placeholder="…")
         pitch = min((area.height - 14 * len(notes) - 4) / (len(table.rows) + 1), 22)
         size = SMALL if pitch >= 16 and area.width > 440 else max(min(TICK, int(pitch - 1)), 7)

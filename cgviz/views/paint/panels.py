@@ -106,7 +106,8 @@ def _paint_axes(ink: Ink, backdrop: Backdrop, plot: Box) -> None:
     else:
         x, y = plot.centre
         ink.text(x, plot.bottom + 15, across.name, SMALL, theme.muted, (0.5, 0))
-        ink.upright_text(max(plot.left - 56, 10), y, up.name, SMALL, theme.muted)
+        widest = max((lettering(text, TICK).width for _, text in up.ticks), default=0)
+        ink.upright_text(max(plot.left - widest - 18, 9), y, up.name, SMALL, theme.muted)
 
 
 def choice_buttons(drawing: Drawing) -> list[tuple[Any, str, Box]]:
