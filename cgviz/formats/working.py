@@ -69,6 +69,7 @@ class _Step:
     def __init__(self, study: Study, run: Run, k: int, numerals: Numerals) -> None:
         self.study, self.run, self.k, self.numerals = study, run, k, numerals
         self.exact = run.precision == "exact"
+        self.preconditioned = run.precond != "none"
         self.now, self.next = run.steps[k], run.steps[min(k + 1, run.iterations)]
 
     def times_a(self, v: Array | None) -> Array | None:
@@ -87,6 +88,16 @@ class _Step:
     def u(self, k: int) -> Array | None:
         return None if self.run.us is None or k >= len(self.run.us) else self.run.us[k]
 
+    def z(self, k: int) -> Array | None:
+        """M⁻¹r_k, which is r_k itself where there is no M."""
+        if not self.preconditioned:
+            return self.run.steps[k].r
+        return None if self.run.zs is None or k >= len(self.run.zs) else self.run.zs[k]
+
+    def precondition(self, index: str, k: int) -> Iterator[Line]:
+        if self.preconditioned:
+            yield self.line(f"z{index}", f"M^{{-1}}r{index}", self.z(k))
+
     def line(self, name: str, formula: str, value: Scalar, quotient: str = "") -> Line:
         """In `name` and `formula`, _k stands for this step's index and _n for the next."""
         terms = name, formula and f"= {formula}", quotient, self.numerals.equals(value)
@@ -98,12 +109,16 @@ class _Step:
 
     def start(self, direction: str = "") -> Iterator[Line]:
         yield self.line("r_k", "b - Ax_k" if self.k == 0 else "", self.now.r)
+        yield from self.precondition("_k", self.k)
         if direction:
             yield self.line("d_k", direction if self.k == 0 else "", self.now.d)
 
     def move(self, along: str = "d_k") -> Iterator[Line]:
         yield self.line("x_n", rf"x_k + \alpha_k {along}", self.next.x)
-        yield self.line("r_n", rf"r_k - \alpha_k A{along}", self.next.r)
+        update = rf"r_k - \alpha_k A{along}"
+        if self.run.reorthogonalised:
+            update = rf"\text{{reorth}}({update})"
+        yield self.line("r_n", update, self.next.r)
 
     def gram_schmidt(self, metric: str) -> Iterator[Line]:
         """How the next direction is made, in the inner product of "A" or of ""."""
@@ -148,8 +163,8 @@ class _Step:
     def direction_check(self, metric: str) -> Iterator[Line]:
         d, following = self.now.d, self.next.d
         image = self.times_a(d) if metric else d
-        sources = (self.now.r, self.next.r) if self.run.us is None else (self.u(self.k + 1),)
-        size = _size(following, *sources)
+        sources = (self.z(self.k), self.z(self.k + 1))
+        size = _size(following, *(sources if self.run.us is None else [self.u(self.k + 1)]))
         gain = 1.0
         if metric and _size(image):
             gain += self.study.problem.magnitude * _size(d) / _size(image)
@@ -159,26 +174,28 @@ class _Step:
 
 
 def _steepest_descent(s: _Step) -> Iterator[Line]:
-    r = s.now.r
+    r, z, symbol = s.now.r, s.z(s.k), "z_k" if s.preconditioned else "r_k"
     yield s.line("x_k", "", s.now.x)
     yield from s.start()
-    formula = rf"\frac{{r_k{_T}r_k}}{{r_k{_T}Ar_k}}"
-    yield s.ratio(r"\alpha_k", formula, _dot(r, r), _dot(r, s.times_a(r)), s.now.alpha)
-    yield from s.move("r_k")
-    yield from s.residual_check("r_k", r)
+    formula = rf"\frac{{r_k{_T}{symbol}}}{{{symbol}{_T}A{symbol}}}"
+    yield s.ratio(r"\alpha_k", formula, _dot(r, z), _dot(z, s.times_a(z)), s.now.alpha)
+    yield from s.move(symbol)
+    yield from s.residual_check(symbol, z)
 
 
 def _conjugate_gradients(s: _Step) -> Iterator[Line]:
-    r, d = s.now.r, s.now.d
-    yield from s.start("r_k")
-    formula = rf"\frac{{r_k{_T}r_k}}{{d_k{_T}Ad_k}}"
-    yield s.ratio(r"\alpha_k", formula, _dot(r, r), _dot(d, s.times_a(d)), s.now.alpha)
+    d, z, letter = s.now.d, s.z(s.k), "z" if s.preconditioned else "r"
+    rz = _dot(s.now.r, z)
+    yield from s.start(f"{letter}_k")
+    formula = rf"\frac{{r_k{_T}{letter}_k}}{{d_k{_T}Ad_k}}"
+    yield s.ratio(r"\alpha_k", formula, rz, _dot(d, s.times_a(d)), s.now.alpha)
     yield from s.move()
-    formula = rf"\frac{{r_n{_T}r_n}}{{r_k{_T}r_k}}"
-    yield s.ratio(r"\beta_k", formula, _dot(s.next.r, s.next.r), _dot(r, r), s.now.beta)
+    yield from s.precondition("_n", s.k + 1)
+    formula = rf"\frac{{r_n{_T}{letter}_n}}{{r_k{_T}{letter}_k}}"
+    yield s.ratio(r"\beta_k", formula, _dot(s.next.r, s.z(s.k + 1)), rz, s.now.beta)
     if s.k + 1 < s.run.iterations:
-        yield s.line("d_n", r"r_n + \beta_k d_k", s.next.d)
-    yield from s.residual_check("r_k", r)
+        yield s.line("d_n", rf"{letter}_n + \beta_k d_k", s.next.d)
+    yield from s.residual_check(f"{letter}_k", z)
     yield from s.residual_check("d_k", d)
     yield from s.direction_check("A")
 

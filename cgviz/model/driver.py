@@ -18,8 +18,8 @@ from cgviz.model.outcome import Status, Stop
 from cgviz.model.preconditioners import NoPreconditioner, check_preconditioner, preconditioner
 from cgviz.model.progress import Progress, Reporter
 from cgviz.model.quadratic import DENSE_LIMIT, Quadratic
-from cgviz.model.reorthogonalisation import ResidualBasis
 from cgviz.model.recorder import Recorder
+from cgviz.model.reorthogonalisation import ResidualBasis
 from cgviz.model.run import Run
 from cgviz.model.solvers import Choices, Move
 from cgviz.model.spectrum import Shape
@@ -98,7 +98,9 @@ def solve(
         d_exponents = [s.r_exponent if precond == "none" else s.x_exponent]
         # Past the dense limit these two only refuse, which costs nothing.
         prepare = not blind or s.n > DENSE_LIMIT
-        rows = resolve_directions(problem, directions) if chosen.takes_directions and prepare else None
+        rows = (
+            resolve_directions(problem, directions) if chosen.takes_directions and prepare else None
+        )
         if rows is not None:
             d_exponents = [s.exponent(largest(to_floats(row))) for row in rows]
             scaled = [s.cast(row, e) for row, e in zip(rows, d_exponents, strict=True)]

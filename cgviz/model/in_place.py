@@ -4,7 +4,7 @@ import numpy as np
 
 from cgviz.model.arrays import Array
 
-_BLOCK = 8192
+_BLOCK = 10_000
 """Few enough entries to stay in the cache between two calls, and for BLAS to use one thread:
 waking others costs more than it gains on a busy machine."""
 

@@ -38,7 +38,9 @@ def incomplete_cholesky(lower: Operator, diagonal: Array, tick: Tick) -> Factors
             row = row or breakdown.args[0] + 1
             shift = 2 * shift or _FIRST_SHIFT
             continue
-        note = f"IC(0) broke down at row {row or 0:,}, so it factorised A + {float(shift):g}·diag(A)."
+        note = (
+            f"IC(0) broke down at row {row or 0:,}, so it factorised A + {float(shift):g}·diag(A)."
+        )
         return L, pivots, note if shift else ""
     raise Stop(Status.INDEFINITE, "IC(0) breaks down under every shift, so A is indefinite")
 
@@ -63,7 +65,8 @@ def _by_rows(lower: Any, diagonal: Array, least: Scalar, tick: Tick) -> tuple[Op
     """For CSR with sorted rows. Each row waits for earlier ones, so NumPy cannot help."""
     L, pivots = lower.copy(), diagonal.copy()
     # Memory views index as quickly as lists, without an object for each entry.
-    starts, columns, entries, D = (a.data for a in (L.indptr, L.indices, L.data, pivots))
+    arrays: list[Any] = [L.indptr, L.indices, L.data, pivots]
+    starts, columns, entries, D = (array.data for array in arrays)
     work = 0
     for i in range(len(pivots)):
         weighted: dict[int, float] = {}

@@ -22,7 +22,12 @@ class Method:
 METHODS = {
     "sd": Method("Steepest descent", solvers.steepest_descent, preconditionable=True),
     "cd": Method("Conjugate directions", solvers.conjugate_directions, takes_directions=True),
-    "cg": Method("Conjugate gradients", solvers.conjugate_gradients, preconditionable=True, reorthogonalisable=True),
+    "cg": Method(
+        "Conjugate gradients",
+        solvers.conjugate_gradients,
+        preconditionable=True,
+        reorthogonalisable=True,
+    ),
     "gd": Method("Gradient descent", solvers.gradient_descent),
     "od": Method(
         "Orthogonal directions",

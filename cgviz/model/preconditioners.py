@@ -176,7 +176,7 @@ def preconditioner(
 
 def _split(problem: Quadratic, kind: Kind, exact: bool) -> tuple[Operator | None, Array]:
     """Copies of the entries of A below its diagonal, and on it."""
-    A = problem.exact_data()[0] if exact else problem.A
+    A: Operator = problem.exact_data()[0] if exact else problem.A
     if not hasattr(A, "diagonal"):
         A = problem.dense
     diagonal = np.array(A.diagonal(), object if exact else float)

@@ -20,6 +20,8 @@ VECTOR_BUDGET = 4_000_000
 _BATCH_NUMBERS, _BATCH_MOVES = 200_000, 4096
 _EARLY_SAMPLES, _SAMPLE_EVERY = (0, 5, 20), 50
 """The steps at which a large run is measured, which costs about as much as two steps."""
+_ONE_THREAD = 10_000
+"""For longer vectors BLAS wakes other threads, which is slow on a busy machine."""
 _MEASURES = "fs", "gaps", "error_norms", "error_a_norms", "true_residual_norms"
 
 
@@ -162,7 +164,7 @@ class Recorder:
         """f, f − f*, ‖e‖, ‖e‖_A and ‖b − Ax‖ at each row, in float64 or exactly."""
         s = self._system
         xs = xs if s.exact else xs.astype(float, copy=False)
-        rs = s.b - (s.A @ xs.T).T
+        rs = s.b - self._times_a(xs)
         f_exponent = s.r_exponent + s.x_exponent
         f = s.c - self._unscale(_products(xs, s.b + rs) / 2, f_exponent)
         gap = e = e_a = np.full(len(xs), np.nan)
@@ -170,10 +172,16 @@ class Recorder:
             errors = xs - s.solution
             e = _times_two_to(self._norms(errors, errors), s.x_exponent)
             if s.semidefinite:
-                scaled = self._norms(errors, (s.A @ errors.T).T)
+                scaled = self._norms(errors, self._times_a(errors))
                 e_a = _times_two_to(scaled * 2 ** (f_exponent % 2 / 2), f_exponent // 2)
                 gap = e_a * (e_a / 2)
         return f, gap, e, e_a, _times_two_to(self._norms(rs, rs), s.r_exponent)
+
+    def _times_a(self, rows: Array) -> Array:
+        s = self._system
+        if self._large and s.precision == "float64":
+            return s.apply(rows[0])[None]
+        return (s.A @ rows.T).T
 
     def _norms(self, u: Array, v: Array) -> Array:
         """√(uᵀv), row by row."""
@@ -193,7 +201,8 @@ def _products(u: Array, v: Array) -> Array:
     """uᵀv, row by row, in float64 or exactly."""
     if u.dtype == object:
         return (u * v).sum(axis=1)
-    # einsum keeps to one thread, where BLAS would wake others for a long vector.
+    if u.shape[1] <= _ONE_THREAD:
+        return np.vecdot(u, v, dtype=float)
     return np.einsum("ij,ij->i", u, v, dtype=float)
 
 

@@ -19,6 +19,7 @@ from cgviz.model.arrays import (
     to_fraction,
     to_fractions,
 )
+from cgviz.model.banded import banded_product
 from cgviz.model.errors import InputError
 from cgviz.model.in_place import InPlace
 from cgviz.model.outcome import Status, Stop
@@ -49,7 +50,14 @@ class System:
     A `blind` system asks for neither the spectrum nor x*, which cost a factorisation.
     """
 
-    def __init__(self, problem: Quadratic, x0: Array, precision: Precision, typed_x0: Any, blind: bool = False) -> None:
+    def __init__(
+        self,
+        problem: Quadratic,
+        x0: Array,
+        precision: Precision,
+        typed_x0: Any,
+        blind: bool = False,
+    ) -> None:
         if precision not in PRECISIONS:
             raise InputError(f"Unknown precision {precision!r}; use {', '.join(PRECISIONS)}.")
         self.problem = problem
@@ -67,6 +75,8 @@ class System:
             self._use_fractions(typed_x0)
         else:
             self._use_floats(x0)
+            if self.n > LARGE and precision == "float64" and not blind:
+                self._use_large_kernels()
 
     def _use_fractions(self, x0: Any) -> None:
         if self.n > EXACT_SIZE_LIMIT:
@@ -104,9 +114,12 @@ class System:
         self.apply = _product(self.A, self.precision)
         self._magnitude = math.ldexp(problem.magnitude, -self.a_exponent)
         self._most_rounding = self.eps * self._magnitude
-        if self.n > LARGE and self.precision == "float64":
-            fast = InPlace(self.n)
-            self.dot, self.plus, self.turn, self._dots = fast.dot, fast.plus, fast.turn, fast.dots
+
+    def _use_large_kernels(self) -> None:
+        fast = InPlace(self.n)
+        self.dot, self.plus, self.turn, self._dots = fast.dot, fast.plus, fast.turn, fast.dots
+        if is_sparse(self.A):
+            self.apply = banded_product(self.A) or self.apply
 
     @cached_property
     def _axis_curvatures(self) -> Array:

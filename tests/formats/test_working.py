@@ -5,6 +5,7 @@ import pytest
 
 from cgviz.formats.examples import load_example
 from cgviz.formats.working import working
+from cgviz.model.driver import solve
 from cgviz.model.quadratic import Quadratic
 from cgviz.scene.problems import Linear
 from cgviz.scene.scene import Directions, RunSpec, Scene
@@ -86,3 +87,37 @@ def test_long_and_missing_vectors(method):
 def test_a_run_without_steps_gives_its_outcome():
     scene = load_example("classic").set("x0", (2, -2))
     assert "already solves" in worked("cg", 0, scene).heading
+
+
+def worked_variant(method, step=0, scene=None, precision="exact", **options):
+    study = compute(scene or load_example("classic"))
+    run = solve(study.problem, method, study.x0, precision=precision, **options)
+    return working(study, run, step)
+
+
+def test_the_first_classic_step_with_jacobi():
+    lines = worked_variant("cg", precond="jacobi").text.splitlines()
+    assert lines[2].startswith("z₀ = M") and lines[2].endswith("r₀ = (4, 4/3)")
+    assert lines[3:5] == ["d₀ = z₀ = (4, 4/3)", "α₀ = r₀ᵀz₀ / d₀ᵀAd₀ = (176/3)/80 = 11/15"]
+    assert lines[-3:] == ["r₁ᵀz₀ = 0 ✓", "r₁ᵀd₀ = 0 ✓", "d₁ᵀAd₀ = 0 ✓"]
+    assert "α₀ = r₀ᵀz₀ / z₀ᵀAz₀ = (176/3)/80" in worked_variant("sd", precond="jacobi").text
+
+
+@pytest.mark.parametrize("precision", ["exact", "float64", "float32"])
+@pytest.mark.parametrize("precond", ["jacobi", "ssor", "ic0"])
+@pytest.mark.parametrize(("method", "again"), [("sd", False), ("cg", False), ("cg", True)])
+def test_the_promised_products_vanish_in_variants(method, again, precond, precision):
+    scene = Scene(Linear(((4, 1, 1), (1, 3, 0), (1, 0, 2)), (2, -3, 2)))
+    for step in range(3):
+        shown = worked_variant(
+            method, step, scene, precision, precond=precond, reorthogonalise=again
+        )
+        assert {line.holds for line in shown.lines} == {None, True}
+        assert ("reorth(" in shown.text) == again
+
+
+def test_a_preconditioned_step_whose_vectors_were_not_kept():
+    study = compute(load_example("classic"))
+    run = solve(study.problem, "cg", study.x0, precond="jacobi")
+    bare = replace(run, xs=run.xs[:1], rs=run.rs[:1], zs=run.zs[:1], ds=run.ds[:0])
+    assert "α₁ = r₁ᵀz₁ / d₁ᵀAd₁ = " in working(study, bare, 1).text
