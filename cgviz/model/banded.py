@@ -10,7 +10,7 @@ from cgviz.model.arrays import Array
 _MOST_DIAGONALS = 27
 _LEAST_FILL = 0.8
 _SAMPLED_ROWS = 64
-_BLOCK = 65_536
+_BLOCK = 100_000
 """Rows at a time: their sums stay in the cache from one diagonal to the next."""
 
 
@@ -31,12 +31,17 @@ def banded_product(A: Any) -> Callable[[Array], Array] | None:
         entries[max(offset, 0) : n + min(offset, 0)] = A.diagonal(offset)
     if np.count_nonzero(by_column) != np.count_nonzero(A.data):
         return None  # the sample missed a diagonal
-    blocks = []
-    for start in range(0, n, _BLOCK):
-        end = min(start + _BLOCK, n)
+    blocks: list[tuple[slice, Any, slice]] = []
+    # With whole grid lines in each block, constant coefficients make the inner blocks equal,
+    # and one copy serves them all from the cache.
+    size = _BLOCK - _BLOCK % max(reach, 1)
+    for start in range(0, n, size):
+        end = min(start + size, n)
         low, high = max(start - reach, 0), min(end + reach, n)
-        parts = by_column[:, low:high].copy(), offsets + start - low
-        block = dia_array(parts, shape=(end - start, high - low))
+        entries, inner = by_column[:, low:high], size < start < n - size - reach
+        if not (inner and np.array_equal(entries, blocks[-1][1].data)):
+            parts = entries.copy(), offsets + start - low
+            block = dia_array(parts, shape=(end - start, high - low))
         blocks.append((slice(start, end), block, slice(low, high)))
 
     def product(v: Array) -> Array:

@@ -8,22 +8,24 @@ from cgviz.model.arrays import Array
 class GrowingArray:
     """Rows are never rewritten, so an earlier `rows` stays true and needs no copy."""
 
+    rows: Array = np.empty(0)
+    _store = rows
+
     def __init__(self, limit: int) -> None:
         self.room = limit
-        self.rows: Array = np.empty(0)
-        self._store = self.rows
 
     def extend(self, rows: Array) -> None:
         """Add as many rows as there is room for. The caller gives them up."""
-        if len(rows) > self.room:
-            rows = rows[: self.room]
-        if not len(rows):
+        used, count = len(self.rows), len(rows)
+        if count > self.room:
+            rows, count = rows[: self.room], self.room
+        if not count:
             return
-        used, needed = len(self.rows), len(self.rows) + len(rows)
-        self.room -= len(rows)
+        self.room -= count
         if not used:
             self.rows = self._store = rows
             return
+        needed = used + count
         if needed > len(self._store):
             self._store = np.empty((needed + min(needed, self.room), *rows.shape[1:]), rows.dtype)
             self._store[:used] = self.rows

@@ -18,8 +18,7 @@ VECTOR_BUDGET = 4_000_000
 """The numbers kept of each kind of vector, beyond x₀ and r₀; an eighth of it in a large run."""
 
 _BATCH_NUMBERS, _BATCH_MOVES = 200_000, 4096
-_EARLY_SAMPLES, _SAMPLE_EVERY = (0, 5, 20), 50
-"""The steps at which a large run is measured, which costs about as much as two steps."""
+_EARLY_SAMPLE = 10
 _ONE_THREAD = 10_000
 """For longer vectors BLAS wakes other threads, which is slow on a busy machine."""
 _MEASURES = "fs", "gaps", "error_norms", "error_a_norms", "true_residual_norms"
@@ -39,6 +38,8 @@ class Recorder:
         self._d_exponents = np.array(d_exponents)
         self._large = system.n > LARGE
         self.batch = 1 if self._large else min(_BATCH_NUMBERS // system.n, _BATCH_MOVES)
+        # Measuring costs as much as two or three steps, so the largest runs do it least.
+        self._sample_every = min(max(system.n // 10_000, 20), 100) if self._large else 1
         self.pending: list[Move] = []
         self.note = ""
         self.first_zero_step: int | None = None
@@ -49,7 +50,7 @@ class Recorder:
         limits |= {"xs": kept + 1, "rs": kept + 1, "zs": kept + 1, "ds": kept, "us": kept}
         self._columns = {name: GrowingArray(limit) for name, limit in limits.items()}
         self._coefficients: list[Array] = []
-        grid = getattr(system.problem, "grid", None)
+        grid = system.problem.grid
         self._album = None if grid is None else Album(system, grid)
         # The start waits for the first flush, so that a short run is measured in one go.
         self._start: list[Move] = [Move(r0, 0, system.x0, r0, system.dot(r0, r0))]
@@ -106,7 +107,7 @@ class Recorder:
         )
 
     def _is_measured(self, k: int) -> bool:
-        return not self._large or k in _EARLY_SAMPLES or k % _SAMPLE_EVERY == 0
+        return k == _EARLY_SAMPLE or k % self._sample_every == 0
 
     def _add_points(self, points: list[Move], first: int) -> None:
         """Record where the moves led; the first is iterate `first`."""
@@ -134,10 +135,10 @@ class Recorder:
 
     def _add_moves(self, moves: list[Move]) -> None:
         s, first, every = self._system, self._flushed, self._d_exponents
+        alphas = [move.alpha for move in moves]
+        if self.first_zero_step is None and not all(alphas):
+            self.first_zero_step = first + alphas.index(0)
         exponents = every[np.arange(first, first + len(moves)) % len(every)]
-        alphas = np.array([move.alpha for move in moves])
-        if self.first_zero_step is None and not alphas.all():
-            self.first_zero_step = first + int((alphas == 0).argmax())
         # Adding 0 turns −0.0 into 0.0.
         self._columns["alphas"].extend(self._unscale(alphas, s.x_exponent - exponents) + 0)
         if moves[0].beta is not None:

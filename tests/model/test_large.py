@@ -143,8 +143,9 @@ def test_a_run_of_no_steps_factorises_nothing(method, monkeypatch):
 
 
 def test_the_banded_product_is_the_product_or_declines():
-    A, random = laplacian(270, 260), np.random.default_rng(0)
-    A.data = random.standard_normal(A.nnz)
+    A, random = laplacian(1700, 260), np.random.default_rng(0)
     v = random.standard_normal(A.shape[0])
+    assert_allclose(banded_product(A)(v), A @ v, atol=1e-13)
+    A.data = random.standard_normal(A.nnz)
     assert_allclose(banded_product(A)(v), A @ v, atol=1e-13)
     assert banded_product(A + sparse.csr_array(([1.0], ([7], [99])), shape=A.shape)) is None
