@@ -10,7 +10,7 @@ from cgviz.model.arrays import real_vector
 from cgviz.model.quadratic import Quadratic
 from cgviz.preflight import require_qt
 from cgviz.scene.arguments import scene_for
-from cgviz.scene.study import compute
+from cgviz.scene.study import compute, prepare
 
 if TYPE_CHECKING:
     from PySide6.QtWidgets import QMainWindow
@@ -31,13 +31,14 @@ def show(
         application already exists.
     **choices
         `methods` (such as ``["sd", "cg"]``), `title`, `overlay`, and the keywords of `solve`.
+        `precond` may be a list, such as ``["none", "jacobi"]``, for one run with each.
 
     Returns
     -------
     QMainWindow or None
         The window, if it is still open.
     """
-    study = compute(scene_for(problem, x0, **choices))
+    study = prepare(scene_for(problem, x0, **choices))
     widgets = sys.modules.get("PySide6.QtWidgets")
     existing = widgets and widgets.QApplication.instance()
     if existing and existing.property("cgviz_off_screen"):

@@ -16,14 +16,32 @@ _Flags = tuple[tuple[str, str | None, str], ...]
 _SCENE_FLAGS: dict[str, _Flags] = {
     "problem": (
         ("--example", "NAME", "start from an example (default: classic)"),
-        ("--A", "MATRIX", "symmetric, as in '3 2; 2 6'; alone, it starts a fresh problem"),
-        ("--b", "VECTOR", "as in 2,-8; or zeros, or ones (a fresh problem's)"),
+        ("--A", "MATRIX", "a file, or as in '3 2; 2 6'; alone, it starts a fresh problem"),
+        ("--normal-equations", None, "minimise ||b - Ax||, for an A that is not symmetric"),
+        ("--b", "VECTOR", "a file, or as in 2,-8; or zeros, or ones (a fresh problem's)"),
         ("--c", "NUMBER", "the constant term of f"),
         ("--solution", "VECTOR", "sets b = Ax*"),
         ("--x0", "VECTOR", "the start; or ones, or zeros (a fresh problem's)"),
     ),
+    "generated problem": (
+        (
+            "--generate",
+            "FAMILY",
+            "random, clustered, uniform, strakos, hilbert, poisson1d, poisson2d or assimilation",
+        ),
+        ("--n", "N", "the number of unknowns (default: 60)"),
+        ("--mu", "NUMBER", "the least eigenvalue (default: 1)"),
+        ("--L", "NUMBER", "the greatest eigenvalue (default: 100)"),
+        ("--clusters", "N", "clustered: how many (default: 4)"),
+        ("--spread", "NUMBER", "clustered: the relative width of each (default: 0)"),
+        ("--rho", "NUMBER", "strakos: the crowding at the low end (default: 0.9)"),
+        ("--noise", "NUMBER", "assimilation: the observations' deviation (default: 1)"),
+        ("--seed", "N", "for every random choice (default: 0)"),
+    ),
     "methods": (
-        ("--method", "LIST", "any of sd, cd, cg, gd, od (default: sd,cd,cg)"),
+        ("--method", "LIST", "any of sd, cd, cg, gd, od (default: sd,cd,cg; no cd if n > 100)"),
+        ("--precond", "LIST", "one run with each of none, jacobi, ssor, ic0"),
+        ("--reorthogonalise", None, "keep the residuals of cg orthogonal"),
         ("--directions", "ROWS", "one a row; or axes, eigenvectors, random, residuals"),
         ("--no-conjugate", None, "use the directions as given"),
         ("--step-size", "NUMBER", "the fixed step of gd (default: the best one)"),
@@ -37,6 +55,7 @@ _SCENE_FLAGS: dict[str, _Flags] = {
         ("--3d", None, "for n = 2, draw the surface of f"),
         ("--layers", "LIST", "add these layers, as in vectors,line-search"),
         ("--charts", "LIST", "add these charts, as in line-search,error-bars"),
+        ("--bounds", None, "draw the Kantorovich and Chebyshev bounds"),
         ("--measure", "NAME", "what to plot: residual, error, error_a or gap"),
     ),
     "any field of a scene file": (
@@ -69,8 +88,10 @@ COMMANDS = {
 _EXAMPLES = (
     "cgviz --example worst-zigzag",
     'cgviz --A "4 1; 1 3" --b 1,2 --x0 2,1',
+    "cgviz --A stiffness.mtx --solution ones --precond none,jacobi",
     "cgviz solve --method cg --precision exact",
     'cgviz solve --A "3 2; 2 6" --b 2,-8 --x0 -2,-2 --format json',
+    "cgviz solve --generate poisson2d --n 400 --precond none,ic0",
     "cgviz export lecture.json --step 1 -o step1.pdf",
     "cgviz export --overlay --size 800x600 --dpi 192 -o slide.png",
 )

@@ -7,7 +7,7 @@ import re
 import sys
 import unicodedata
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -16,6 +16,7 @@ from cgviz.arguments import parse_arguments
 from cgviz.model.errors import InputError
 
 if TYPE_CHECKING:
+    from cgviz.scene.scene import Scene
     from cgviz.scene.study import Study
 
 _BAD_INPUT = 2
@@ -23,7 +24,18 @@ _BAD_INPUT = 2
 _INTERRUPTED = 130
 _PIPE_CLOSED = 141
 
-_SPELLINGS = {"‖": "||", "−": "-", "×": "x", "·": "*", "≤": "<=", "≥": ">=", "≈": "~", "–": "-"}
+_SPELLINGS = {
+    "‖": "||",
+    "−": "-",
+    "×": "x",
+    "·": "*",
+    "≤": "<=",
+    "≥": ">=",
+    "≈": "~",
+    "–": "-",
+    "⁻": "^-",
+    "ᵀ": "^T",
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -51,7 +63,10 @@ def _run(words: Sequence[str]) -> int:
 
 
 def _window(options: Namespace) -> int:
-    study, path = _study(options)
+    from cgviz.scene.study import prepare
+
+    # The window solves in the background, so that it opens at once.
+    study, path = _study(options, prepare)
     preflight.require_qt(window=True)
     from cgviz.app.launch import run_window
 
@@ -61,7 +76,7 @@ def _window(options: Namespace) -> int:
 def _solve(options: Namespace) -> int:
     from cgviz.formats.tables import render
 
-    text = render(_study(options)[0], options.format)
+    text = render(_solved(options), options.format)
     # Data for a file keeps its letters, whatever the console's code page.
     if options.format != "table" and isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="replace")
@@ -79,7 +94,7 @@ def _export(options: Namespace) -> int:
         step=None if options.step is None else _number("--step", options.step),
         theme=options.theme,
     )
-    study, _ = _study(options)
+    study = _solved(options)
     preflight.require_qt(window=False)
     from cgviz.export.pictures import save_picture
 
@@ -96,14 +111,30 @@ def _examples(options: Namespace) -> int:
     return 0
 
 
-def _study(options: Namespace) -> tuple["Study", Path | None]:
-    """The study, and its scene file if no option has changed the scene."""
-    from cgviz.options import scene_from, starting_scene
+def _solved(options: Namespace) -> "Study":
+    from cgviz.progress_line import progress_line
     from cgviz.scene.study import compute
+
+    with progress_line() as watch:
+        study, _ = _study(options, lambda scene: compute(scene, watch=watch))
+    if study.problem.note:
+        print(f"cgviz: note: {study.problem.note}", file=sys.stderr)
+    return study
+
+
+def _study(options: Namespace, make: Callable[["Scene"], "Study"]) -> tuple["Study", Path | None]:
+    """The study, and its scene file if no option has changed the scene."""
+    from cgviz.model.symmetry import NotSymmetricError
+    from cgviz.options import scene_from, starting_scene
 
     start = starting_scene(options)
     scene = scene_from(options, start)
-    return compute(scene), Path(options.scene) if options.scene and scene == start else None
+    try:
+        study = make(scene)
+    except NotSymmetricError as error:
+        flag = "" if options.A is None else "--A: "
+        raise InputError(f"{flag}{str(error).removesuffix('.')} with --normal-equations.") from None
+    return study, Path(options.scene) if options.scene and scene == start else None
 
 
 def _number(flag: str, text: str) -> float:

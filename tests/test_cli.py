@@ -119,7 +119,7 @@ def test_title_and_windows_last_while_problem_and_start_do(saved):
         ("solve --A '1 2; 3 4'", "--A: A is not symmetric"),
         ("solve --A '1 2; 2'", "--A: row 2"),
         ("solve --A '1 2 3; 4 5 6'", "--A: "),
-        ("solve --A matrix.mtx", "--A: 'matrix.mtx' looks like a file"),
+        ("solve --A matrix.mtx", "--A: Cannot read matrix.mtx"),
         ("solve --x0 1 2", "unexpected '2'; put quotes round"),
         ("solve --x0=--", "--x0 needs a value"),
         ("solve --example classic --A 5", "--A changes the size, so give --b too"),
@@ -205,7 +205,7 @@ def test_window_gets_the_path_only_of_an_unchanged_scene(cgviz, saved, monkeypat
 
 
 def test_ctrl_c_is_quiet(cgviz, monkeypatch):
-    def interrupt(scene):
+    def interrupt(scene, watch):
         raise KeyboardInterrupt
 
     monkeypatch.setattr("cgviz.scene.study.compute", interrupt)

@@ -11,6 +11,7 @@ from typing import Any
 
 from cgviz.formats.hints import choices_hint
 from cgviz.formats.latex import latex_math, latex_text
+from cgviz.formats.verdicts import squared_condition, verdict
 from cgviz.model.arrays import Array, Scalar, to_fraction
 from cgviz.model.errors import InputError
 from cgviz.model.run import Run, Step
@@ -44,25 +45,40 @@ def render(study: Study, format: str, traces: Sequence[Trace] | None = None) -> 
     """Write all runs, or those in `traces`, as "table", "json", "csv" or "latex"."""
     if format not in FORMATS:
         raise InputError(f"Unknown format {format!r}; {choices_hint(format, FORMATS)}")
-    return FORMATS[format](study.problem.n, study.traces if traces is None else traces)
+    return FORMATS[format](study, study.traces if traces is None else traces)
 
 
-def _json(n: int, traces: Sequence[Trace]) -> str:
+def _json(study: Study, traces: Sequence[Trace]) -> str:
+    n = study.problem.n
     runs = [
         {
             "method": run.method,
+            **_variant(trace),
             "status": run.status.value,
             "message": run.message,
             "iterations": run.iterations,
             "x": _full_vector(run.x, run),
             "steps": [_record(step, run, n) for step in run.steps],
         }
-        for run in (trace.run for trace in traces)
+        for trace, run in ((trace, trace.run) for trace in traces)
     ]
     return json.dumps({"n": n, "runs": runs}, allow_nan=False) + "\n"
 
 
-def _csv(n: int, traces: Sequence[Trace]) -> str:
+def _variant(trace: Trace) -> dict[str, Any]:
+    """What sets this run apart from a plain one."""
+    run = trace.run
+    values = {
+        "name": (trace.spec.name, ""),
+        "precond": (run.precond, "none"),
+        "precision": (run.precision, "float64"),
+        "reorthogonalised": (run.reorthogonalised, False),
+    }
+    return {key: value for key, (value, usual) in values.items() if value != usual}
+
+
+def _csv(study: Study, traces: Sequence[Trace]) -> str:
+    n = study.problem.n
     vectors = _VECTORS if n <= VECTOR_LIMIT else ()
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
@@ -108,12 +124,14 @@ def _fraction(value: Fraction) -> str:
     return f"{Decimal(value.numerator)}/{Decimal(value.denominator)}".removesuffix("/1")
 
 
-def _table(n: int, traces: Sequence[Trace]) -> str:
-    return "\n".join(_run_table(n, trace) for trace in traces)
+def _table(study: Study, traces: Sequence[Trace]) -> str:
+    tables = [_run_table(study, trace) for trace in traces]
+    heading = squared_condition(study)
+    return "\n".join([f"{heading}\n", *tables] if heading else tables)
 
 
-def _run_table(n: int, trace: Trace) -> str:
-    run, steps = trace.run, trace.run.steps
+def _run_table(study: Study, trace: Trace) -> str:
+    n, run, steps = study.problem.n, trace.run, trace.run.steps
     is_long = len(steps) > _HEAD + _TAIL + 8
     shown = [*steps[:_HEAD], *steps[-_TAIL:]] if is_long else list(steps)
     columns = [
@@ -125,6 +143,8 @@ def _run_table(n: int, trace: Trace) -> str:
     if is_long:
         left_out = len(steps) - len(shown)
         lines.insert(1 + _HEAD, f"… {left_out:,} steps left out; CSV and JSON have them all")
+    if n > 3:
+        lines += ["", *verdict(trace, study.scene.view.reduction)]
     label = "".join(c if c.isprintable() else " " for c in trace.label)
     return "\n".join([f"{label} ({trace.key})", run.message, "", *lines, ""])
 
@@ -144,8 +164,8 @@ def _side_by_side(columns: list[list[str]], gap: str) -> list[str]:
     return [gap.join(map(str.rjust, row, widths)) for row in zip(*columns, strict=True)]
 
 
-def _latex(n: int, traces: Sequence[Trace]) -> str:
-    names = _readable_columns(n)
+def _latex(study: Study, traces: Sequence[Trace]) -> str:
+    names = _readable_columns(study.problem.n)
     lines = [rf"\begin{{tabular}}{{{'r' * len(names)}}}", r"\hline"]
     lines += [_latex_row([_LATEX_HEADINGS[name] for name in names]), r"\hline"]
     for trace in traces:
@@ -178,7 +198,7 @@ def _readable(value: Any) -> str:
     return f"≈{Context(prec=5).divide(value.numerator, value.denominator):g}"
 
 
-FORMATS: dict[str, Callable[[int, Sequence[Trace]], str]] = {
+FORMATS: dict[str, Callable[[Study, Sequence[Trace]], str]] = {
     "table": _table,
     "json": _json,
     "csv": _csv,

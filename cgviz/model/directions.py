@@ -15,18 +15,20 @@ NAMED_DIRECTIONS = ("axes", "eigenvectors", "random", "residuals")
 def resolve_directions(problem: Quadratic, directions: Any, seed: int = 0) -> Array | None:
     """The directions as rows, fractions kept; None for "residuals", which the run supplies."""
     n = problem.n
-    if problem.spectrum is None:
+    if n > DENSE_LIMIT:
         raise InputError(
             f"Methods that store every direction are limited to n ≤ {DENSE_LIMIT:,}; "
             f"here n is {n:,}."
         )
     if not isinstance(directions, str):
-        _check(np.atleast_2d(real_array(directions, "the directions")), n)
+        check_directions(directions, n)
         return np.atleast_2d(np.asarray(directions))
     match directions:
         case "axes":
             return np.eye(n)
         case "eigenvectors":
+            if problem.spectrum is None:
+                raise InputError("The eigenvectors of this problem are too costly to find.")
             return problem.spectrum.vectors.T
         case "random":
             return _random(n, seed)
@@ -44,7 +46,8 @@ def _random(n: int, seed: int) -> Array:
             return rows
 
 
-def _check(rows: Array, n: int) -> None:
+def check_directions(directions: Any, n: int) -> None:
+    rows = np.atleast_2d(real_array(directions, "the directions"))
     if rows.ndim != 2 or rows.shape[1] != n:
         raise InputError(f"Each direction needs {n} entries, not {rows.shape[-1]}.")
     if not 1 <= len(rows) <= n:

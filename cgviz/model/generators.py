@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import partial, reduce
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -161,11 +161,12 @@ def _poisson(dimensions: int, s: Settings, _: Generator) -> Generated:
     A = diags_array(list(bands.values()), offsets=list(bands), shape=(s.n, s.n), format="csr")
     j = np.arange(1, side + 1)
     angles = j * np.pi / (side + 1)
-    values = reduce(np.add.outer, [4 * np.sin(angles / 2) ** 2] * dimensions).ravel()
+    line = 4 * np.sin(angles / 2) ** 2
+    values = line if dimensions == 1 else np.add.outer(line, line).ravel()
     rising, spectrum = np.sort(values), None
     if s.n <= DENSE_LIMIT:
         waves = np.sin(np.outer(j, angles)) * math.sqrt(2 / (side + 1))
-        vectors = reduce(np.kron, [waves] * dimensions)
+        vectors = waves if dimensions == 1 else np.kron(waves, waves)
         spectrum = Spectrum.known(rising, vectors[:, np.argsort(values, kind="stable")])
     grid = (side, side) if dimensions == 2 else None
     return Generated(A, spectrum=spectrum, closed_form=rising, grid=grid)

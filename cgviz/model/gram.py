@@ -68,21 +68,15 @@ def vector_operations(run: Run) -> Operations:
     steps = run.iterations
     inner, updates, products = (steps * count for count in _PER_STEP[run.method])
     projections = sum(map(len, run.coefficients))
-    if run.reorthogonalised:
-        projections += steps * (steps + 1) // 2
+    if run.reorthogonalised and run.precision != "exact":
+        projections += steps * (steps + 1)  # two passes over k + 1 residuals
     if run.precond != "none":
         inner += steps  # rᵀz as well as rᵀr
     return Operations(inner + projections, updates + projections, products)
 
 
 def _preconditioned_residuals(run: Run, count: int) -> Array:
-    """z_k = M⁻¹r_k, recovered from the directions."""
-    if run.precond == "none":
-        return run.rs[:count]
-    zs = run.ds[:count].copy()
-    if run.method == "cg" and count:
-        zs[1:] -= run.betas[: count - 1, None] * run.ds[: count - 1]
-    return zs
+    return (run.rs if run.zs is None else run.zs)[:count]
 
 
 def _in_A(rows: Array, run: Run, problem: Quadratic) -> tuple[Array, Array]:
@@ -124,7 +118,7 @@ def _exact_angles(products: Array, factors: tuple[int, ...]) -> tuple[Array, Arr
             both = squares[i] * squares[j]
             angles[i, j] = angles[j, i] = math.sqrt(min(products[i, j] ** 2, both) / both)
     lengths = [Fraction(top, factor**2) for top, factor in zip(squares, factors, strict=True)]
-    longest = max(*lengths, 0) or 1
+    longest = max(map(abs, lengths)) or 1
     return angles, np.array([square_root(length / longest) for length in lengths])
 
 

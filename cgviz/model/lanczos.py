@@ -2,12 +2,13 @@
 
 import math
 from typing import Any, Literal, NamedTuple, TypeAlias
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from cgviz.model.arrays import Array, has_entries, largest, to_floats
+from cgviz.model.caching import per_object
 from cgviz.model.gram import conjugation_coefficients, cosines, vector_operations
+from cgviz.model.preconditioners import preconditioner
 from cgviz.model.quadratic import Quadratic
 from cgviz.model.run import Run
 from cgviz.model.spectrum import rounding_noise
@@ -42,10 +43,6 @@ class Estimate(NamedTuple):
     """high/low, where the bounds apply."""
 
 
-_spectra: WeakKeyDictionary[Quadratic, dict[str, Estimate | None]] = WeakKeyDictionary()
-_estimates: WeakKeyDictionary[Run, Estimate | None] = WeakKeyDictionary()
-
-
 def ritz_values(run: Run, k: int) -> Array:
     """The roots of P_k, rising; none for a method whose errors are not polynomials in A."""
     if run.method in ("sd", "gd"):
@@ -75,15 +72,9 @@ def residual_polynomial(run: Run, k: int, lambdas: Any) -> Array:
 
 def effective_spectrum(problem: Quadratic, run: Run) -> Estimate | None:
     """The spectrum of A, or of M⁻¹A for a preconditioned run; None if nothing is known."""
-    known = _spectra.setdefault(problem, {})
-    if run.precond not in known:
-        plain = run.precond == "none"
-        known[run.precond] = _of_A(problem) if plain else _preconditioned(problem, run.precond)
-    if known[run.precond] is not None or run.method != "cg":
-        return known[run.precond]
-    if run not in _estimates:
-        _estimates[run] = _from_ritz_values(run)
-    return _estimates[run]
+    plain = run.precond == "none"
+    known = _of_A(problem) if plain else _preconditioned(problem, run.precond)
+    return _from_ritz_values(run) if known is None and run.method == "cg" else known
 
 
 def _of_A(problem: Quadratic) -> Estimate | None:
@@ -93,6 +84,7 @@ def _of_A(problem: Quadratic) -> Estimate | None:
     return None if spectrum is None else _summary(spectrum.values, spectrum.noise, "computed")
 
 
+@per_object
 def _preconditioned(problem: Quadratic, precond: str) -> Estimate | None:
     if precond == "jacobi" and problem.closed_form is not None and has_entries(problem.A):
         diagonal = problem.A.diagonal()
@@ -101,8 +93,6 @@ def _preconditioned(problem: Quadratic, precond: str) -> Estimate | None:
     if problem.spectrum is None:
         return None
     from scipy.linalg import eigh
-
-    from cgviz.model.preconditioners import preconditioner
 
     try:
         values = eigh(problem.dense, preconditioner(problem, precond).dense(), eigvals_only=True)
@@ -123,6 +113,7 @@ def _ratio(high: float, low: float) -> float | None:
     return high / low if low > 0 and math.isfinite(high / low) else None
 
 
+@per_object
 def _from_ritz_values(run: Run) -> Estimate | None:
     """Ritz values lie within the spectrum, so this κ errs on the low side."""
     diagonal, beside, scale = _lanczos_matrix(run, run.iterations)

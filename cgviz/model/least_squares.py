@@ -129,7 +129,7 @@ class LeastSquares(Quadratic):
         for top in range(0, m, height):
             rows = _dense_rows(self.original, top, top + height)
             block = np.column_stack([rows, self.observed[top : top + height]])
-            R = np.linalg.qr(np.vstack([R, block]), mode="r")
+            R = np.asarray(np.linalg.qr(np.vstack([R, block]), mode="r"))
         return R
 
     @property

@@ -96,7 +96,7 @@ class Linear:
         if isinstance(self.A, Recipe):
             return family_named(self.A.family).shape(self.A.n)
         values = self.A.values if isinstance(self.A, Data) else self.A
-        shape = getattr(values, "shape", ())
+        shape: Any = getattr(values, "shape", ())
         return shape if len(shape) == 2 else real_operator(values).shape
 
     def build(self) -> Quadratic:

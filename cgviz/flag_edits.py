@@ -1,0 +1,175 @@
+"""What each flag does to a scene. The tables give the order in which they apply."""
+
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any, TypeAlias
+
+from cgviz.formats.codec import assign
+from cgviz.formats.hints import choices_hint
+from cgviz.formats.json_text import parse_json
+from cgviz.formats.matrices import matrix_source
+from cgviz.formats.numbers import parse_number, quote
+from cgviz.model.arrays import is_sparse
+from cgviz.model.directions import NAMED_DIRECTIONS
+from cgviz.model.driver import check_limits
+from cgviz.model.errors import InputError
+from cgviz.model.generators import FAMILIES, family_named
+from cgviz.model.methods import METHODS
+from cgviz.scene.arguments import preconditioned, reorthogonalised
+from cgviz.scene.edits import with_b, with_directions
+from cgviz.scene.problems import Data, Linear, Recipe, as_rows
+from cgviz.scene.scene import RunSpec, Scene
+from cgviz.scene.study import RUN_LIMIT
+
+Edits: TypeAlias = dict[str, Callable[[Scene, str], Scene]]
+
+_DIRECTION_ENTRY_LIMIT = 250_000
+"""A scene holds its own directions as typed numbers, which are slow in bulk."""
+
+
+def _with_A(scene: Scene, text: str) -> Scene:
+    scene = scene.set("problem.A", matrix_source(text, "A"))
+    return scene.set("problem.b", "ones") if scene.problem.b == "generated" else scene
+
+
+def _with_family(scene: Scene, text: str) -> Scene:
+    if (name := text.strip().lower()) not in FAMILIES:
+        raise InputError(f"{quote(text)} is no family; {choices_hint(name, tuple(FAMILIES))}")
+    recipe, rectangular = Recipe(name), FAMILIES[name].rectangular
+    return scene.set("problem", Linear(recipe, "generated", normal_equations=rectangular))
+
+
+def _with_setting(name: str, scene: Scene, text: str) -> Scene:
+    if not isinstance(recipe := scene.problem.A, Recipe):
+        raise InputError("this A is not generated; give --generate FAMILY too.")
+    family = family_named(recipe.family)
+    if name not in family.fields:
+        flags = ", ".join(f"--{field}" for field in family.fields)
+        raise InputError(f"the family {recipe.family} takes only {flags}.")
+    scene = _with_field(scene, f"problem.A.{name}", text)
+    family.shape(scene.get("problem.A.n"))
+    return scene
+
+
+def _named(text: str, names: tuple[str, ...]) -> Any:
+    """The name that the text is, or None if it is no word."""
+    word = text.strip().lower()
+    if word in names:
+        return word
+    if word.isalpha() and word not in ("nan", "inf") and not os.path.isfile(text):
+        raise InputError(
+            f"{quote(text)} is neither numbers nor a name; {choices_hint(word, names)}"
+        )
+    return None
+
+
+def _vector(text: str, role: str) -> Any:
+    return _named(text, ("zeros", "ones")) or matrix_source(text, role)
+
+
+def _with_directions(scene: Scene, text: str) -> Scene:
+    if kind := _named(text, NAMED_DIRECTIONS):
+        return scene.set("directions.kind", kind)
+    rows: Any = matrix_source(text, "directions")
+    if isinstance(rows, Data):
+        count, length = rows.values.shape
+        if count * length > _DIRECTION_ENTRY_LIMIT:
+            raise InputError(
+                f"directions are limited to {_DIRECTION_ENTRY_LIMIT:,} entries in all; "
+                f"these are {count:,}×{length:,}."
+            )
+        rows = as_rows(rows.values.toarray() if is_sparse(rows.values) else rows.values)
+    return with_directions(scene, rows)
+
+
+def _with_methods(scene: Scene, text: str) -> Scene:
+    methods = text.lower().replace(",", " ").split()
+    for method in methods:
+        if method not in METHODS:
+            raise InputError(f"unknown method {quote(method)}; choose from {', '.join(METHODS)}.")
+    if not 1 <= len(methods) <= RUN_LIMIT:
+        raise InputError(f"give from 1 to {RUN_LIMIT} methods, as in sd,cd,cg.")
+    return replace(scene, runs=tuple(map(RunSpec, methods)))
+
+
+def _with_limit(scene: Scene, name: str, text: str) -> Scene:
+    scene = _with_field(scene, name, text)
+    check_limits(1, float(scene.rtol), float(scene.atol), scene.maxiter)
+    return scene
+
+
+def _with_step_size(scene: Scene, text: str) -> Scene:
+    if (size := parse_number(text)) <= 0:
+        raise InputError(f"the step size must be positive, not {quote(text)}.")
+    return replace(scene, step_size=size)
+
+
+def _with_field(scene: Scene, path: str, text: str) -> Scene:
+    try:
+        return assign(scene, path, text)
+    except InputError as error:
+        # The flag already says which field is meant.
+        raise InputError(str(error).removeprefix(f"{path}: ")) from None
+
+
+def _with_members(scene: Scene, path: str, text: str) -> Scene:
+    from cgviz.views.charts import CHARTS
+    from cgviz.views.layers import LAYERS
+
+    known = LAYERS if path == "view.layers" else CHARTS
+    names = text.replace(",", " ").split()
+    for name in names:
+        if name not in known:
+            raise InputError(f"{quote(name)} is not known; {choices_hint(name, tuple(known))}")
+    return scene.set(path, scene.get(path) | set(names))
+
+
+def with_assignment(scene: Scene, assignment: str) -> Scene:
+    path, equals, text = assignment.partition("=")
+    if not equals:
+        raise InputError(f"expected PATH=VALUE, such as view.overlay=true, not {quote(path)}.")
+    readings = [text]
+    with suppress(InputError):
+        readings.insert(0, parse_json(text))
+    try:
+        return assign(scene, path.strip(), *readings)
+    except InputError:
+        if text.lstrip().startswith(("[", "{")):
+            parse_json(text)  # If the JSON is broken, that is the better message.
+        raise
+
+
+PROBLEM_EDITS: Edits = {
+    "--A": _with_A,
+    "--generate": _with_family,
+    **{
+        f"--{name}": partial(_with_setting, name)
+        for name in ("n", "mu", "L", "clusters", "spread", "rho", "noise", "seed")
+    },
+    "--normal-equations": lambda scene, _: scene.set("problem.normal_equations", True),
+    "--b": lambda scene, text: with_b(scene, _vector(text, "b")),
+    "--c": lambda scene, text: scene.set("problem.c", parse_number(text)),
+    "--solution": lambda scene, text: scene.set("problem.solution", _vector(text, "solution")),
+    "--x0": lambda scene, text: scene.set("x0", _vector(text, "x0")),
+}
+OTHER_EDITS: Edits = {
+    "--directions": _with_directions,
+    "--no-conjugate": lambda scene, _: scene.set("directions.conjugate", False),
+    "--method": _with_methods,
+    "--precond": lambda scene, text: scene.set("runs", preconditioned(scene.runs, text.lower())),
+    "--reorthogonalise": lambda scene, _: scene.set("runs", reorthogonalised(scene.runs)),
+    "--precision": lambda scene, text: _with_field(scene, "precision", text),
+    "--rtol": lambda scene, text: _with_limit(scene, "rtol", text),
+    "--atol": lambda scene, text: _with_limit(scene, "atol", text),
+    "--maxiter": lambda scene, text: _with_limit(scene, "maxiter", text),
+    "--step-size": _with_step_size,
+    "--overlay": lambda scene, _: scene.set("view.overlay", True),
+    "--3d": lambda scene, _: scene.set("view.surface", True),
+    "--layers": lambda scene, text: _with_members(scene, "view.layers", text),
+    "--charts": lambda scene, text: _with_members(scene, "view.charts", text),
+    "--bounds": lambda scene, _: scene.set("view.bounds", True).set("view.measure", "error_a"),
+    "--measure": lambda scene, text: _with_field(scene, "view.measure", text),
+}

@@ -1,0 +1,66 @@
+"""Sentences that set a run beside the theory: κ, and promised against actual steps."""
+
+import math
+
+import numpy as np
+
+from cgviz.model.bounds import steps_promised, steps_taken
+from cgviz.model.least_squares import LeastSquares
+from cgviz.scene.study import Study, Trace
+
+
+def squared_condition(study: Study) -> str:
+    """What the normal equations cost; empty for any other problem."""
+    problem = study.problem
+    if not isinstance(problem, LeastSquares):
+        return ""
+    kappa, caveat = problem.original_condition, ""
+    if kappa is None and problem.spectrum is not None:
+        return "Normal equations: the columns of A are dependent, so AᵀA is singular."
+    if kappa is None:
+        estimates = (trace.estimate for trace in study.traces if trace.spec.precond == "none")
+        known = next((estimate for estimate in estimates if estimate and estimate.kappa), None)
+        if known is None or known.kappa is None:
+            return "Normal equations: κ(AᵀA) is the square of κ(A), which is too costly to find."
+        kappa, caveat = math.sqrt(known.kappa), f" ({known.source})"
+    return f"Normal equations: κ(A) = {kappa:.4g}, so κ(AᵀA) = κ² = {kappa**2:.4g}{caveat}."
+
+
+def verdict(trace: Trace, reduction: float) -> list[str]:
+    run, estimate = trace.run, trace.estimate
+    kappa = None if estimate is None else estimate.kappa
+    has_bound = kappa is not None and run.method in ("sd", "cg")
+    steps = f"Steps to {reduction:g} of the first ||e||_A: "
+    if has_bound:
+        promised = steps_promised("sd" if run.method == "sd" else "cg", kappa, reduction)
+        hedge = "about" if estimate and estimate.values is None else "at most"
+        count = f"{promised:,.0f}" if promised < 1e9 else f"{promised:.2g}"
+        steps += f"{hedge} {count} predicted, "
+    return [_condition(trace), f"{steps}{_actual(trace, reduction)}."]
+
+
+def _condition(trace: Trace) -> str:
+    estimate = trace.estimate
+    matrix = "AᵀA" if isinstance(trace.problem, LeastSquares) else "A"
+    matrix = matrix if trace.run.precond == "none" else f"M⁻¹{matrix}"
+    if estimate is None:
+        return f"κ({matrix}) is not known."
+    span = f"eigenvalues from {estimate.low:.4g} to {estimate.high:.4g}, {estimate.source}"
+    if estimate.kappa is None:
+        return f"{matrix} is not positive definite to working precision ({span})."
+    if estimate.values is not None and estimate.values[0] < estimate.low:
+        span = f"non-zero {span}"
+    return f"κ({matrix}) = {estimate.kappa:.4g} ({span})."
+
+
+def _actual(trace: Trace, reduction: float) -> str:
+    run = trace.run
+    known = np.isfinite(run.error_a_norms)
+    if not known[0]:
+        return "not measured, as ||e||_A is not known"
+    taken = steps_taken(run, reduction)
+    if taken is None:
+        return f"not reached in {run.iterations:,}"
+    # A large run measures its error at some steps only.
+    earliest = int(np.flatnonzero(known[:taken]).max(initial=-1)) + 1
+    return f"{taken:,} taken" if earliest == taken else f"{earliest:,} to {taken:,} taken"
