@@ -99,6 +99,10 @@ class Linear:
         shape: Any = getattr(values, "shape", ())
         return shape if len(shape) == 2 else real_operator(values).shape
 
+    @property
+    def unknowns(self) -> int:
+        return self.shape[1]
+
     def build(self) -> Quadratic:
         if not isinstance(self.A, Recipe):
             return self._posed(self.A.values if isinstance(self.A, Data) else self.A)

@@ -6,14 +6,17 @@ The type annotations are also the schema of scene files.
 
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any, Literal, TypeAlias
+from typing import Annotated, Any, Literal, TypeAlias
 
 from cgviz.model.system import Precision
+from cgviz.scene.functions import Function, Given, Logistic
 from cgviz.scene.problems import Linear, Rows, VectorSource
-from cgviz.scene.view import Navigation, View
+from cgviz.scene.view import Between, Navigation, View
 
 Preconditioning: TypeAlias = Literal["none", "jacobi", "ssor", "ic0"]
 DirectionKind: TypeAlias = Literal["own", "axes", "eigenvectors", "random", "residuals"]
+SearchKind: TypeAlias = Literal["wolfe", "exact", "armijo", "quadratic"]
+_Period: TypeAlias = Annotated[int, Between(0, 1e9)]
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,19 @@ class Directions:
 
 
 @dataclass(frozen=True)
+class Search:
+    """The line search and the restarts, for a function that is not quadratic."""
+
+    kind: SearchKind = "wolfe"
+    c1: Fraction = Fraction(1, 10**4)
+    c2: Fraction | None = None
+    """None is the method's own."""
+    restart: _Period | None = None
+    """The steps from one restart to the next; None or 0 is never."""
+    powell: bool = False
+
+
+@dataclass(frozen=True)
 class RunSpec:
     """One curve in the picture."""
 
@@ -37,6 +53,10 @@ class RunSpec:
     precision: Precision | None = None
     """None is the scene's."""
     reorthogonalise: bool = False
+    line_search: SearchKind | None = None
+    """None is the scene's."""
+    restart: _Period | None = None
+    """None is the scene's, and 0 is never."""
 
     @property
     def is_variant(self) -> bool:
@@ -45,7 +65,7 @@ class RunSpec:
 
 @dataclass(frozen=True)
 class Scene:
-    problem: Linear
+    problem: Linear | Function | Logistic | Given
     x0: VectorSource = "zeros"
     directions: Directions = field(default_factory=Directions)
     runs: tuple[RunSpec, ...] = (RunSpec("sd"), RunSpec("cd"), RunSpec("cg"))
@@ -58,6 +78,12 @@ class Scene:
     description: str = ""
     view: View = field(default_factory=View)
     navigation: Navigation = field(default_factory=Navigation)
+    search: Search = field(default_factory=Search)
+
+    @property
+    def linear(self) -> Linear | None:
+        """The problem, if it is Ax = b."""
+        return self.problem if isinstance(self.problem, Linear) else None
 
     def get(self, path: str) -> Any:
         """The value at a dotted path such as ``"view.overlay"``."""

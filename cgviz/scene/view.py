@@ -37,6 +37,10 @@ class View:
     plane_across: Annotated[int, Between(1, 1e9)] = 1
     """The eigenvectors that span the projection, by rising eigenvalue; None is the last."""
     plane_up: Annotated[int, Between(1, 1e9)] | None = None
+    hessian_at: Literal["minimum", "iterate"] = "minimum"
+    """Whose Hessian stretches a function that is not quadratic."""
+    abscissa: Literal["steps", "evaluations"] = "steps"
+    """What the convergence of such a function is plotted against."""
 
 
 @dataclass(frozen=True)
