@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from cgviz.model.driver import solve
     from cgviz.model.errors import InputError
     from cgviz.model.least_squares import LeastSquares
+    from cgviz.model.objective import Objective
     from cgviz.model.outcome import Status
     from cgviz.model.quadratic import Quadratic
     from cgviz.model.run import Run, Step
@@ -16,6 +17,7 @@ __version__ = "0.1.0"
 __all__ = [
     "InputError",
     "LeastSquares",
+    "Objective",
     "Quadratic",
     "Run",
     "Status",
@@ -29,6 +31,7 @@ __all__ = [
 _HOMES = {
     "InputError": "model.errors",
     "LeastSquares": "model.least_squares",
+    "Objective": "model.objective",
     "Quadratic": "model.quadratic",
     "Run": "model.run",
     "Status": "model.outcome",
