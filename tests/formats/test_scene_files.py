@@ -11,10 +11,11 @@ from hypothesis import strategies as st
 from scipy.sparse.linalg import aslinearoperator
 
 from cgviz.formats import scene_files
-from cgviz.formats.codec import decode, encode
+from cgviz.formats.codec import assign, decode, encode
+from cgviz.formats.matrices import read_matrix
 from cgviz.formats.scene_files import dumps, load_scene, loads, save_scene
 from cgviz.model.errors import InputError
-from cgviz.scene.problems import Data, Linear
+from cgviz.scene.problems import Data, Linear, Recipe
 from cgviz.scene.scene import Directions, RunSpec, Scene
 from cgviz.scene.view import Navigation, View, Window
 
@@ -74,6 +75,40 @@ def test_large_data_is_embedded(form):
     problem = loads(dumps(Scene(Linear(Data(form(A)), Data(b))))).problem.build()
     assert scipy.sparse.issparse(problem.A) == (form is not np.array)
     assert (problem.dense == A).all() and (problem.b == b).all()
+
+
+def test_a_recipe_is_saved_and_set():
+    scene = Scene(Linear(Recipe("clustered", 600, spread=Fraction(1, 3)), "generated"))
+    assert json.loads(dumps(scene))["problem"]["A"]["kind"] == "recipe"
+    assert loads(dumps(scene)) == scene
+    assert assign(scene, "problem.A.n", 100) == scene.set("problem.A.n", 100)
+    assert loads(document(problem='"A": {"n": 9}')).problem == Linear(Recipe(n=9))
+
+
+def test_embedded_data_needs_no_kind():
+    problem = loads(document(problem='"A": {"entries": [[3, 2], [2, 6]]}')).problem
+    assert problem.A.values.tolist() == [[3, 2], [2, 6]]
+
+
+def test_a_scene_moves_with_its_matrix_file(tmp_path):
+    old, new = tmp_path / "old", tmp_path / "new"
+    (old / "data").mkdir(parents=True)
+    np.savez(old / "data" / "system.npz", K=[[3, 2], [2, 6]], f=[[2], [-8]])
+    (old / "x0.csv").write_text("1.5\n4\n")
+    A, b = (read_matrix(old / "data" / "system.npz", role) for role in ("A", "b"))
+    save_scene(Scene(Linear(A, b), read_matrix(old / "x0.csv", "x0")), old / "scene.json")
+    saved = json.loads((old / "scene.json").read_text())["problem"]["A"]
+    assert saved == {"kind": "data", "file": "data/system.npz", "part": "K"}
+
+    old.rename(new)
+    scene = load_scene(new / "scene.json")
+    assert scene.problem.A.values.tolist() == [[3, 2], [2, 6]]
+    assert scene.problem.b.values.tolist() == [2, -8]
+    assert scene.x0 == Data(np.array([1.5, 4]), new / "x0.csv")
+
+    (new / "x0.csv").unlink()
+    with pytest.raises(InputError, match=r"x0: the file .*x0\.csv is missing; .* move the two"):
+        load_scene(new / "scene.json")
 
 
 def test_what_cannot_be_read_back_is_not_saved():

@@ -83,7 +83,7 @@ def for_role(values: Any, role: str) -> Any:
         values = values.astype(float, copy=False)
     if is_sparse(values) and (role in VECTOR_ROLES or values.ndim == 1):
         values = values.toarray()
-    values = values.tocsr() if is_sparse(values) else np.require(values, requirements="CW")
+    values = values.tocsr() if is_sparse(values) else np.require(values, requirements=["C", "W"])
     _require_finite(values)
     if role in VECTOR_ROLES:
         return values.reshape(-1)
