@@ -190,6 +190,10 @@ def test_parts(saved, data):
         read_matrix(f"{path}:c")
 
 
+def test_a_sheet_of_notes_is_no_candidate(saved):
+    assert read_matrix(saved("A.xlsx", workbook(Notes=[["Read me"]], K=A.tolist()))).part == "K"
+
+
 def test_a_sheet_as_a_table(saved):
     table = read_table(saved("A.xlsx", FILES["A.xlsx"]))
     assert table.header == ("x", "y", "z") and table.lines == [4, 5, 6]

@@ -67,6 +67,8 @@ def test_encodings(saved, encoding):
     [
         "2.5\n-8\n1\n",
         "2.5,-8,1\n",
+        'Title\n""\nb\n2.5\n-8\n1\n',
+        "```csv\n2.5,-8,1\n```\n",
         "2,5;-8;1\n",
         "b\n2,5\n-8\n1\n",
         ",0\n0,2.5\n1,-8\n2,1\n",
@@ -97,6 +99,7 @@ def test_a_matrix_may_begin_like_a_numbering(saved, rows):
         ("nan,nan\n2,6\n", "A", "line 1, column 1: 'nan' is not a number (NaN)"),
         ("#N/A,2\n2,6\n", "A", "line 1, column 1: '#N/A' is not a number"),
         ("#DIV/0!\n2\n6\n", "b", "line 1, column 1: '#DIV/0!' is not a number"),
+        ("b\nabout 4.5\n2\n6\n", "b", "line 2"),
         ("x,2\n2,6\n", "A", "line 1, column 1: 'x' is not a number"),
         ("3,2\n2,1+2j\n", "A", "line 2, column 2: '1+2j' is complex"),
         (" (3.0+0.0j) (2.0+1.0j)\n", "A", "complex"),

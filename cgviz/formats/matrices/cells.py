@@ -15,7 +15,7 @@ _NO_VALUE = re.compile(
     re.IGNORECASE,
 )
 _WORD = re.compile(r"\W{0,3}[^\W\d]|.*?[^\W\d]{3}|#$")
-_COMMENT = re.compile(r"\s*(?:%|//|#(?![A-Z/0]+[!?]|N/A|#{3,}\s*[,;\t])|[-=_*]{3,}\s*$)")
+_COMMENT = re.compile(r"\s*(?:%|//|```|#(?![A-Z/0]+[!?]|N/A|#{3,}\s*[,;\t])|[-=_*]{3,}\s*$)")
 _NUMERIC_LINE = re.compile(r"(?=.*[0-9])[-+0-9.,;/eEdD\s\"|]+")
 _ONE_DECIMAL = re.compile(r"[+-]?[0-9]+(?:,[0-9]+(?:[eEdD][+-]?[0-9]+)?|[eE][+-]?[0-9]+)?")
 _SPACED_THOUSANDS = re.compile(r"[0-9][\u00a0\u2009\u202f][0-9]{3}(?![0-9])")
@@ -40,6 +40,10 @@ class Row(NamedTuple):
 def is_word(cell: str) -> bool:
     """Whether a cell is a name, as opposed to a number, a faulty one or a mark such as NaN."""
     return bool(_WORD.match(cell)) and (cell in ("i", "j") or not _NO_VALUE.fullmatch(cell))
+
+
+def is_number(cell: str) -> bool:
+    return _NUMBER.fullmatch(cell) is not None
 
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
@@ -146,9 +150,12 @@ def tidy(rows: list[Row], separator: str = "") -> Table:
     """
     rows = [row for row in rows if any(row.cells) or len(row.cells) == 1]
     last = next((row.cells for row in reversed(rows) if any(map(_NUMBER.match, row.cells))), [])
-    start = next((i for i, row in enumerate(rows) if not _is_heading(row.cells, last)), None)
-    if start is None or not any(any(row.cells) for row in rows[start:]):
+    filled = (i for i, row in enumerate(rows) if any(row.cells))
+    start = next((i for i in filled if not _is_heading(rows[i].cells, last)), None)
+    if start is None:
         raise InputError("it holds no numbers")
+    while start and not any(rows[start - 1].cells):
+        start -= 1  # Below the header, a lone "" is a missing value.
     above, body = rows[start - 1].cells if start else [], rows[start:]
     left = min(_margin(row.cells) for row in body if any(row.cells))
     right = max(len(row.cells) - _margin(row.cells[::-1]) for row in body)
@@ -176,6 +183,8 @@ def _is_heading(cells: list[str], last: list[str]) -> bool:
     """Whether a row above the numbers is a title or header, and not a row with a mistake in it."""
     filled = [cell for cell in cells if cell]
     words = sum(map(is_word, filled))
+    if sum(map(bool, last)) == 1 and re.fullmatch(r"\S+ [+-]?[0-9]+[.,][0-9]+", " ".join(filled)):
+        return False  # "about 4.5" at the top of a column.
     if not words or not any(map(_NUMBER.fullmatch, filled)):
         return words > 0
     extra_words = words - sum(map(is_word, last))

@@ -2,11 +2,11 @@
 
 import io
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from typing import Any, TypeVar
 
-from cgviz.formats.matrices.cells import Row, Table, tidy
+from cgviz.formats.matrices.cells import Row, Table, is_number, tidy
 from cgviz.formats.matrices.checks import check_size, choose_part, unpacking
 from cgviz.formats.numbers import replace_lookalikes
 from cgviz.model.errors import InputError
@@ -25,7 +25,7 @@ def read_sheet(
         unpacking(".xlsx"),
         closing(load_workbook(io.BytesIO(data), read_only=True, data_only=True)) as book,
     ):
-        filled = [sheet.title for sheet in book.worksheets if any(_rows(sheet))]
+        filled = [sheet.title for sheet in book.worksheets if _has_numbers(sheet)]
         name = choose_part(dict.fromkeys(filled), part, role, "sheet")
         rows = list(_rows(book[name]))
     try:
@@ -37,7 +37,11 @@ def read_sheet(
         raise InputError(cause if part else f"sheet '{name}', {cause}") from None
 
 
-def _rows(sheet: Any) -> Any:
+def _has_numbers(sheet: Any) -> bool:
+    return any(is_number(cell) for row in _rows(sheet) for cell in row.cells)
+
+
+def _rows(sheet: Any) -> Iterator[Row]:
     sheet.reset_dimensions()  # Some programs write wrong ones, which would cut the table short.
     count = 0
     for line, values in enumerate(sheet.iter_rows(values_only=True), start=1):
