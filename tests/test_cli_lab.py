@@ -61,7 +61,7 @@ def test_counts_published_by_chen_and_carson(runs, name, counts):
         errors = np.array([step["error_a_norm"] for step in run["steps"]])
         taken = np.flatnonzero(errors <= 1e-5 * errors[0])[0]
         # Rounding alone moves plain CG on bcsstk03 from 364 to 373 steps as x* is rescaled.
-        # With x* = ones, SciPy's cg takes 372 too.
+        # So does the order of summation: with x* = ones, SciPy's cg takes 372.
         share = 0.03 if name == "bcsstk03" and "precond" not in run else 0.02
         assert abs(taken - count) <= max(2, share * count)
 
