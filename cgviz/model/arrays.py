@@ -73,6 +73,13 @@ def to_fractions(values: Any) -> Array:
     return np.asarray(np.frompyfunc(to_fraction, 1, 1)(np.asarray(values, dtype=object)), object)
 
 
+def whole_numbers(fractions: Array) -> tuple[Array, int]:
+    """The fractions times their common denominator, and that denominator."""
+    common = math.lcm(*{value.denominator for value in fractions.flat})
+    whole = [value.numerator * (common // value.denominator) for value in fractions.flat]
+    return np.array(whole, object).reshape(fractions.shape), common
+
+
 def to_float(value: Scalar) -> float:
     try:
         return float(value)

@@ -1,39 +1,47 @@
 """`solve`: sets a method up, runs it, and owns stopping and recording."""
 
-import math
-import numbers
 from collections.abc import Callable, Iterator
-from decimal import ROUND_CEILING, Context
-from fractions import Fraction
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from cgviz.model.arrays import Scalar, largest, real_vector, to_float, to_floats
+from cgviz.model.arrays import Scalar, largest, to_float, to_floats
+from cgviz.model.checks import (
+    STEP_LIMIT,
+    check_limits,
+    check_nonlinear,
+    check_restart,
+    check_variant,
+    checked_start,
+)
+from cgviz.model.descent import Rules
 from cgviz.model.directions import resolve_directions
-from cgviz.model.errors import InputError
-from cgviz.model.methods import METHODS, Method, method_named
+from cgviz.model.line import DEFAULT_C1, DEFAULT_C2
+from cgviz.model.line_searches import checked_search
+from cgviz.model.methods import method_named
+from cgviz.model.nonlinear import descend
+from cgviz.model.objective import Objective, Problem
 from cgviz.model.outcome import Status, Stop
-from cgviz.model.preconditioners import NoPreconditioner, check_preconditioner, preconditioner
+from cgviz.model.preconditioners import NoPreconditioner, preconditioner
 from cgviz.model.progress import Progress, Reporter
-from cgviz.model.quadratic import DENSE_LIMIT, Quadratic
+from cgviz.model.quadratic import DENSE_LIMIT
 from cgviz.model.recorder import Recorder
 from cgviz.model.reorthogonalisation import ResidualBasis
 from cgviz.model.run import Run
 from cgviz.model.solvers import Choices, Move
-from cgviz.model.spectrum import Shape
+from cgviz.model.step_size import checked_step_size, default_step_size, scaled_step_size
 from cgviz.model.stopping import Referee
 from cgviz.model.system import Precision, System
 
-STEP_LIMIT = 1_000_000
+__all__ = ["STEP_LIMIT", "check_limits", "check_variant", "default_step_size", "solve"]
 
 _QUICK_SPECTRUM = 100
 """Up to this n, even a run of no steps can afford the spectrum and x*."""
 
 
 def solve(
-    problem: Quadratic,
+    problem: Problem,
     method: str = "cg",
     x0: Any = None,
     *,
@@ -46,18 +54,24 @@ def solve(
     precision: Precision = "float64",
     precond: str = "none",
     reorthogonalise: bool = False,
+    line_search: str = "wolfe",
+    c1: float = DEFAULT_C1,
+    c2: float = DEFAULT_C2,
+    restart: int | None = None,
+    powell: bool = False,
     watch: Callable[[Progress], bool] | None = None,
 ) -> Run:
     """Run one method on a problem.
 
     Parameters
     ----------
-    problem : Quadratic
-    method : {"sd", "cd", "cg", "gd", "od"}
+    problem : Quadratic or Objective
+    method : {"sd", "cd", "cg", "gd", "od", "fr", "pr", "pr+", "hs", "dy"}
+        "cd", "cg" and "od" need a Quadratic.
     x0 : array_like, optional
         The start; zeros by default.
     rtol, atol : float
-        The run converges when ‖b − Ax‖ ≤ max(rtol·‖r₀‖, atol).
+        The run converges when ‖r‖ ≤ max(rtol·‖r₀‖, atol), where r is b − Ax, or −∇f.
     maxiter : int, optional
         The step limit; max(1000, 20n) by default. With 0, nothing costly is computed.
     directions : array_like or {"axes", "eigenvectors", "random", "residuals"}
@@ -65,12 +79,20 @@ def solve(
     conjugate : bool
         For "cd": conjugate the directions by Gram–Schmidt, or cycle through them as given.
     step_size : float, optional
-        For "gd"; 2/(λ_min + λ_max) by default.
+        For "gd"; 2/(λ_min + λ_max) by default, or for an Objective 1/λ_max at x₀.
     precision : {"float16", "float32", "float64", "exact"}
     precond : {"none", "jacobi", "ssor", "ic0"}
         For "sd" and "cg": the preconditioner M.
     reorthogonalise : bool
         For "cg": make each residual orthogonal to all before it.
+    line_search : {"wolfe", "exact", "armijo", "quadratic"}
+        For "fr" to "dy", and for "sd" on an Objective.
+    c1, c2 : float
+        The constants of sufficient decrease and of curvature in the Wolfe conditions.
+    restart : int, optional
+        For "fr" to "dy": reset the direction to −∇f at every multiple of this many steps.
+    powell : bool
+        For "fr" to "dy": reset it too when successive gradients are far from orthogonal.
     watch : callable, optional
         Called with a `Progress` about ten times a second; it returns True to cancel the run.
 
@@ -85,15 +107,21 @@ def solve(
         If an argument is at fault.
     """
     chosen = method_named(method)
-    if not isinstance(problem, Quadratic):
-        raise InputError("The first argument must be a problem, such as cgviz.Quadratic(A, b).")
+    problem, start = checked_start(problem, x0)
     maxiter = check_limits(problem.n, rtol, atol, maxiter)
     check_variant(problem, chosen, precond, reorthogonalise)
-    x0 = np.zeros(problem.n) if x0 is None else x0
+    rules = Rules(chosen.beta, checked_search(line_search, c1, c2), check_restart(restart), powell)
+    if isinstance(problem, Objective) or chosen.iterate is None:
+        check_nonlinear(problem, chosen, precision)
+        if method == "gd" and step_size is None:
+            step_size = default_step_size(problem, start) if maxiter else 1.0
+        plan = float(checked_step_size(step_size)) if method == "gd" else rules
+        with np.errstate(all="ignore"):
+            return descend(problem, method, start, plan, (float(rtol), float(atol)), maxiter, watch)
     blind = maxiter == 0 and problem.n > _QUICK_SPECTRUM
     # Overflow is an outcome here, found and named by the referee.
     with np.errstate(all="ignore"):
-        s = System(problem, real_vector(x0, "x₀", problem.n), precision, x0, blind)
+        s = System(problem, start, precision, start if x0 is None else x0, blind)
         choices = Choices(conjugate=conjugate)
         d_exponents = [s.r_exponent if precond == "none" else s.x_exponent]
         # Past the dense limit these two only refuse, which costs nothing.
@@ -106,7 +134,7 @@ def solve(
             scaled = [s.cast(row, e) for row, e in zip(rows, d_exponents, strict=True)]
             choices = choices._replace(directions=scaled)
         if method == "gd" and (prepare or step_size is not None):
-            choices = choices._replace(step_size=_step_size(s, step_size))
+            choices = choices._replace(step_size=scaled_step_size(s, step_size))
         # Exact residuals are orthogonal already.
         if reorthogonalise and not s.exact:
             choices = choices._replace(basis=ResidualBasis(s.n, precond != "none"))
@@ -114,7 +142,11 @@ def solve(
         referee = Referee(s, r0, rtol, atol)
         labels = {"method": method, "precond": precond, "reorthogonalised": bool(reorthogonalise)}
         recorder = Recorder(s, r0, d_exponents, maxiter, **labels)
-        tick = Reporter(watch, recorder, referee, maxiter).tick if watch else None
+        tick = (
+            Reporter(watch, recorder, referee.initial, referee.goal, maxiter).tick
+            if watch
+            else None
+        )
         try:
             referee.check_start()
             if precond != "none" and maxiter:
@@ -181,55 +213,3 @@ def _with_zero_steps(stop: Stop, recorder: Recorder) -> Stop:
     if stop.reason or zero is None:
         return stop
     return Stop(stop.status, f"step {zero} has length zero, as x was already best along its line")
-
-
-def _step_size(s: System, given: Scalar) -> Scalar:
-    """The fixed step, in the system's precision and scale."""
-    if given is None and s.exact:
-        return _exact_step_size(s)
-    step = default_step_size(s.problem) if given is None else given
-    if not isinstance(step, numbers.Real) or not 0 < to_float(step) < math.inf:
-        raise InputError(f"The step size must be a positive number, not {step}.")
-    return s.scalar(step, -s.a_exponent)
-
-
-def _exact_step_size(s: System) -> Fraction:
-    """The default step where it is rational; otherwise a short fraction just below it."""
-    if s.n <= 2 and s.problem.shape is Shape.BOWL:
-        return s.n / s.A.trace()
-    # Twelve digits drop the eigenvalues' noise. Rounding up keeps the step below 2/λ_max.
-    curvature = f"{1 / default_step_size(s.problem):.12g}"
-    return 1 / Fraction(Context(prec=3, rounding=ROUND_CEILING).create_decimal(curvature))
-
-
-def default_step_size(problem: Quadratic) -> float:
-    """The best fixed step, 2/(λ_min + λ_max); a cautious 1/max|λ| where f is not a bowl."""
-    if problem.spectrum is None:
-        raise InputError("Give a step size: the spectrum of so large a matrix is not known.")
-    values = problem.spectrum.values
-    if problem.shape is Shape.BOWL:
-        return 1 / float(values[0] / 2 + values[-1] / 2)
-    return 1 / (largest(values) or 1)
-
-
-def check_variant(problem: Quadratic, method: Method, precond: str, reorthogonalise: bool) -> None:
-    if precond != "none":
-        check_preconditioner(problem, precond)
-        if not method.preconditionable:
-            able = " and ".join(key for key, m in METHODS.items() if m.preconditionable)
-            raise InputError(f"{method.name} takes no preconditioner; {able} do.")
-    if reorthogonalise and not method.reorthogonalisable:
-        able = " and ".join(key for key, m in METHODS.items() if m.reorthogonalisable)
-        raise InputError(f"{method.name} cannot be reorthogonalised; that is for {able} only.")
-
-
-def check_limits(n: int, rtol: float, atol: float, maxiter: int | None) -> int:
-    """The step limit in force."""
-    for name, tolerance in (("rtol", rtol), ("atol", atol)):
-        if not isinstance(tolerance, numbers.Real) or not 0 <= float(tolerance) < math.inf:
-            raise InputError(f"The tolerance {name} must be zero or more, not {tolerance}.")
-    if maxiter is None:
-        return min(max(1000, 20 * n), STEP_LIMIT)
-    if not isinstance(maxiter, numbers.Integral) or not 0 <= maxiter <= STEP_LIMIT:
-        raise InputError(f"The step limit must be a whole number from 0 to {STEP_LIMIT:,}.")
-    return int(maxiter)

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from cgviz.model.arrays import Array, largest, square_root, to_floats
+from cgviz.model.arrays import Array, largest, square_root, to_floats, whole_numbers
 from cgviz.model.quadratic import Quadratic
 from cgviz.model.run import Run
 
@@ -23,7 +23,14 @@ _PER_STEP = {
     "cg": Operations(2, 3, 1),
     "gd": Operations(1, 2, 1),
     "od": Operations(3, 3, 1),
+    # Beside the evaluations, each of which costs `_PER_EVALUATION`.
+    "fr": Operations(1, 1, 0),
+    "pr": Operations(2, 2, 0),
+    "pr+": Operations(2, 2, 0),
+    "hs": Operations(3, 2, 0),
+    "dy": Operations(2, 2, 0),
 }
+_PER_EVALUATION = Operations(2, 1, 1)
 
 
 def cosines(
@@ -67,6 +74,10 @@ def vector_operations(run: Run) -> Operations:
     """The work of the run's steps, without set-up, M⁻¹, safety checks and measurements."""
     steps = run.iterations
     inner, updates, products = (steps * count for count in _PER_STEP[run.method])
+    if run.evaluations is not None:
+        own = (inner, updates, products) if len(run.betas) else (steps, 0, 0)
+        trials = int(run.evaluations[-1]) - 1
+        return Operations(*(a + trials * b for a, b in zip(own, _PER_EVALUATION, strict=True)))
     projections = sum(map(len, run.coefficients))
     if run.reorthogonalised and run.precision != "exact":
         projections += steps * (steps + 1)  # two passes over k + 1 residuals
@@ -84,8 +95,8 @@ def _in_A(rows: Array, run: Run, problem: Quadratic) -> tuple[Array, Array]:
     if len(rows) == 0:
         return np.empty((0, 0)), np.empty(0)
     if run.precision == "exact":
-        A, _ = _whole_numbers(problem.exact_data()[0])
-        whole, factors = zip(*map(_whole_numbers, rows), strict=True)
+        A, _ = whole_numbers(problem.exact_data()[0])
+        whole, factors = zip(*map(whole_numbers, rows), strict=True)
         return _exact_angles(np.array(whole) @ A @ np.array(whole).T, factors)
     sizes = _sizes(rows)
     scaled = rows / sizes[:, None]
@@ -98,7 +109,7 @@ def _angles(us: Array, vs: Array) -> tuple[Array, Array]:
     if len(us) == 0:
         return np.empty((0, 0)), np.empty(0)
     if us.dtype == object:
-        whole, factors = zip(*map(_whole_numbers, np.stack([us, vs], axis=1)), strict=True)
+        whole, factors = zip(*map(whole_numbers, np.stack([us, vs], axis=1)), strict=True)
         pairs = np.array(whole)
         return _exact_angles(pairs[:, 0] @ pairs[:, 1].T, factors)
     sizes = _sizes(us)[:, None]
@@ -120,13 +131,6 @@ def _exact_angles(products: Array, factors: tuple[int, ...]) -> tuple[Array, Arr
     lengths = [Fraction(top, factor**2) for top, factor in zip(squares, factors, strict=True)]
     longest = max(map(abs, lengths)) or 1
     return angles, np.array([square_root(length / longest) for length in lengths])
-
-
-def _whole_numbers(fractions: Array) -> tuple[Array, int]:
-    """The fractions times their common denominator, and that denominator."""
-    common = math.lcm(*{value.denominator for value in fractions.flat})
-    whole = [value.numerator * (common // value.denominator) for value in fractions.flat]
-    return np.array(whole, object).reshape(fractions.shape), common
 
 
 def _sizes(rows: Array) -> Array:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from cgviz.model import solvers
+from cgviz.model import betas, solvers
 from cgviz.model.arrays import Array
 from cgviz.model.errors import InputError
 from cgviz.model.system import System
@@ -12,15 +12,30 @@ from cgviz.model.system import System
 @dataclass(frozen=True)
 class Method:
     name: str
-    iterate: Callable[[System, Array, Array, solvers.Choices], Iterator[solvers.Move]]
+    iterate: Callable[[System, Array, Array, solvers.Choices], Iterator[solvers.Move]] | None
+    """The solver for Ax = b; None for a method that treats a quadratic as any other function."""
     takes_directions: bool = False
     caveat: str = ""
     preconditionable: bool = False
     reorthogonalisable: bool = False
+    nonlinear: bool = False
+    """Whether it runs on an Objective."""
+    beta: betas.BetaRule | None = None
+
+    @property
+    def linear(self) -> bool:
+        """Whether it is offered for Ax = b by default."""
+        return self.iterate is not None
+
+
+def _nonlinear_cg(name: str, beta: betas.BetaRule) -> Method:
+    return Method(name, None, nonlinear=True, beta=beta)
 
 
 METHODS = {
-    "sd": Method("Steepest descent", solvers.steepest_descent, preconditionable=True),
+    "sd": Method(
+        "Steepest descent", solvers.steepest_descent, preconditionable=True, nonlinear=True
+    ),
     "cd": Method("Conjugate directions", solvers.conjugate_directions, takes_directions=True),
     "cg": Method(
         "Conjugate gradients",
@@ -28,13 +43,18 @@ METHODS = {
         preconditionable=True,
         reorthogonalisable=True,
     ),
-    "gd": Method("Gradient descent", solvers.gradient_descent),
+    "gd": Method("Gradient descent", solvers.gradient_descent, nonlinear=True),
     "od": Method(
         "Orthogonal directions",
         solvers.orthogonal_directions,
         takes_directions=True,
         caveat="a thought experiment: it needs x*",
     ),
+    "fr": _nonlinear_cg("Fletcher–Reeves", betas.fletcher_reeves),
+    "pr": _nonlinear_cg("Polak–Ribière", betas.polak_ribiere),
+    "pr+": _nonlinear_cg("Polak–Ribière+", betas.polak_ribiere_plus),
+    "hs": _nonlinear_cg("Hestenes–Stiefel", betas.hestenes_stiefel),
+    "dy": _nonlinear_cg("Dai–Yuan", betas.dai_yuan),
 }
 
 

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from cgviz.model.arrays import Array, Operator, has_entries, is_sparse, to_float
+from cgviz.model.caching import per_object
 from cgviz.model.errors import InputError
 from cgviz.model.incomplete_cholesky import Factors, Tick, incomplete_cholesky
 from cgviz.model.outcome import Status, Stop
@@ -133,7 +133,10 @@ PRECONDITIONERS = {
     "ic0": Kind("IC(0)", incomplete_cholesky),
 }
 
-_made: WeakKeyDictionary[Quadratic, dict[tuple[str, bool], Preconditioner]] = WeakKeyDictionary()
+
+@per_object
+def _made(problem: Quadratic) -> dict[tuple[str, bool], Preconditioner]:
+    return {}
 
 
 def check_preconditioner(problem: Quadratic, precond: str) -> Kind:
@@ -161,7 +164,7 @@ def preconditioner(
     InputError
         If the id is unknown, the entries of A cannot be read, or they allow no such M.
     """
-    kind, known = check_preconditioner(problem, precond), _made.setdefault(problem, {})
+    kind, known = check_preconditioner(problem, precond), _made(problem)
     if (precond, exact) not in known:
         try:
             with np.errstate(all="ignore"):

@@ -24,6 +24,10 @@ _ONE_THREAD = 10_000
 _MEASURES = "fs", "gaps", "error_norms", "error_a_norms", "true_residual_norms"
 
 
+def vectors_kept(n: int) -> int:
+    return VECTOR_BUDGET // (8 if n > LARGE else 1) // n
+
+
 class Recorder:
     """The driver appends to `pending`, and calls `flush` after at most `batch` moves.
 
@@ -45,7 +49,7 @@ class Recorder:
         self.first_zero_step: int | None = None
         self.recent: deque[Array] = deque([system.x0], 2 * system.n + 1)
         """The last iterates flushed; only followed where A is not semidefinite."""
-        kept = VECTOR_BUDGET // (8 if self._large else 1) // system.n
+        kept = vectors_kept(system.n)
         limits = dict.fromkeys(("alphas", "betas", "residual_norms", *_MEASURES), maxiter + 1)
         limits |= {"xs": kept + 1, "rs": kept + 1, "zs": kept + 1, "ds": kept, "us": kept}
         self._columns = {name: GrowingArray(limit) for name, limit in limits.items()}

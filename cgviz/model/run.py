@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any, NamedTuple, overload
 
 from cgviz.model.arrays import Array, Scalar, to_floats
+from cgviz.model.line import Search
 from cgviz.model.outcome import Status
 
 
@@ -53,6 +54,18 @@ class Run:
         What the preconditioner had to do differently, if anything; `message` repeats it.
     pictures, error_pictures : dict of int to ndarray
         For a problem on a grid, x_k and x_k − x* as small images, at steps spread over the run.
+    evaluations : ndarray or None
+        For a nonlinear run, the points at which f or ∇f had been evaluated on reaching each
+        iterate. In such a run r is −∇f.
+    restarts : dict of int to str
+        Each k whose d_k was reset to −∇f, and why: "periodic", "Powell" or "no descent".
+    trials : tuple of ndarray
+        Beside `ds`, the rows (α, φ(α)) in the order tried. A last search that failed without
+        moving has its direction and trials too.
+    search : Search or None
+        The kind of line search, with c₁ and c₂.
+    minimum : ndarray or None
+        The local minimum that a nonlinear run was heading for, from which its errors are measured.
     """
 
     method: str
@@ -81,6 +94,11 @@ class Run:
     """z_k = M⁻¹r_k beside `rs`, for a preconditioned run that took a step."""
     pictures: dict[int, Array] = field(default_factory=dict)
     error_pictures: dict[int, Array] = field(default_factory=dict)
+    evaluations: Array | None = None
+    restarts: dict[int, str] = field(default_factory=dict)
+    trials: tuple[Array, ...] = ()
+    search: Search | None = None
+    minimum: Array | None = None
 
     def __repr__(self) -> str:
         return f"<Run {self.method}: {self.message}>"
@@ -88,6 +106,10 @@ class Run:
     @property
     def iterations(self) -> int:
         return len(self.residual_norms) - 1
+
+    @property
+    def nonlinear(self) -> bool:
+        return self.evaluations is not None
 
     @property
     def steps(self) -> Sequence[Step]:

@@ -14,7 +14,7 @@ from cgviz.model.system import EXACT_DIGIT_LIMIT, EXACT_WORK_LIMIT, System, digi
 GROWTH_LIMIT = 1e10
 """A run has diverged once ‖r‖ has grown by this factor."""
 
-_NOT_A_MINIMUM = {
+NOT_A_MINIMUM = {
     Shape.SADDLE: "Ax = b holds, but at a saddle of f, not a minimum",
     Shape.DOME: "Ax = b holds, but at the maximum of f",
     Shape.RIDGE: "Ax = b holds, but at a maximum of f",
@@ -98,7 +98,7 @@ class Referee:
 
     def _converged(self, reason: str = "") -> Stop:
         shape = self._system.shape
-        return Stop(Status.CONVERGED, _NOT_A_MINIMUM.get(shape, reason) if shape else reason)
+        return Stop(Status.CONVERGED, NOT_A_MINIMUM.get(shape, reason) if shape else reason)
 
     def _norm(self, r: Array) -> float:
         return square_root(r.dot(r)) if self._system.exact else norm(to_floats(r))

@@ -18,6 +18,7 @@ from cgviz.model.arrays import (
     solve_exactly,
     to_fraction,
     to_fractions,
+    whole_numbers,
 )
 from cgviz.model.banded import banded_product
 from cgviz.model.errors import InputError
@@ -223,20 +224,14 @@ class _FractionMatrix:
 
     def __init__(self, A: Array) -> None:
         self.diagonal, self.trace = A.diagonal, A.trace
-        self._numerators, self._denominator = _over_one_denominator(A)
+        self._numerators, self._denominator = whole_numbers(A)
 
     def __matmul__(self, v: Array) -> Array:
         if v.ndim == 2:
             return np.column_stack([self @ column for column in v.T])
-        numerators, denominator = _over_one_denominator(to_fractions(v))
+        numerators, denominator = whole_numbers(to_fractions(v))
         denominator *= self._denominator
         return np.array([Fraction(top, denominator) for top in self._numerators @ numerators])
-
-
-def _over_one_denominator(values: Array) -> tuple[Array, int]:
-    common = math.lcm(*{value.denominator for value in values.flat})
-    numerators = [value.numerator * (common // value.denominator) for value in values.flat]
-    return np.array(numerators, object).reshape(values.shape), common
 
 
 def exact_work(n: int, length: int, projections: int) -> float:

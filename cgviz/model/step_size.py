@@ -1,0 +1,69 @@
+"""The fixed step of gradient descent."""
+
+import math
+import numbers
+from decimal import ROUND_CEILING, Context
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from cgviz.model.arrays import Array, Scalar, largest, norm, to_float, unit
+from cgviz.model.checks import checked_start
+from cgviz.model.errors import InputError
+from cgviz.model.minimum import HESSIAN_LIMIT
+from cgviz.model.objective import Objective, Problem
+from cgviz.model.spectrum import Shape
+from cgviz.model.system import System
+
+
+def scaled_step_size(s: System, given: Scalar) -> Scalar:
+    """The fixed step, in the system's precision and scale."""
+    if given is None and s.exact:
+        return _exact_step_size(s)
+    step = default_step_size(s.problem) if given is None else given
+    return s.scalar(checked_step_size(step), -s.a_exponent)
+
+
+def checked_step_size(step: Any) -> Scalar:
+    if not isinstance(step, numbers.Real) or not 0 < to_float(step) < math.inf:
+        raise InputError(f"The step size must be a positive number, not {step}.")
+    return step
+
+
+def _exact_step_size(s: System) -> Fraction:
+    """The default step where it is rational; otherwise a short fraction just below it."""
+    if s.n <= 2 and s.problem.shape is Shape.BOWL:
+        return s.n / s.A.trace()
+    # Twelve digits drop the eigenvalues' noise. Rounding up keeps the step below 2/λ_max.
+    curvature = f"{1 / default_step_size(s.problem):.12g}"
+    return 1 / Fraction(Context(prec=3, rounding=ROUND_CEILING).create_decimal(curvature))
+
+
+def default_step_size(problem: Problem, x0: Any = None) -> float:
+    """The best fixed step, 2/(λ_min + λ_max); a cautious 1/max|λ| where f is not a bowl.
+
+    For an Objective it is 1/max|λ| of the Hessian at x₀, or of a bound on it if one is known.
+    """
+    if isinstance(problem, Objective):
+        with np.errstate(all="ignore"):
+            curvature = problem.curvature_bound or _curvature(*checked_start(problem, x0))
+        return 1 / curvature if 1e-300 < curvature < math.inf else 1.0
+    if problem.spectrum is None:
+        raise InputError("Give a step size: the spectrum of so large a matrix is not known.")
+    values = problem.spectrum.values
+    if problem.shape is Shape.BOWL:
+        return 1 / float(values[0] / 2 + values[-1] / 2)
+    return 1 / (largest(values) or 1)
+
+
+def _curvature(problem: Any, x: Array) -> float:
+    if problem.n <= HESSIAN_LIMIT:
+        H = problem.hessian(x)
+        return largest(np.linalg.eigvalsh(H)) if np.isfinite(H).all() else math.nan
+    # The power method, on differences of the gradient.
+    v, h = np.random.default_rng(0).standard_normal(problem.n), 1e-6 * max(norm(x), 1)
+    g = problem.gradient(x)
+    for _ in range(30):
+        v = (problem.gradient(x + h * unit(v)) - g) / h
+    return norm(v)
