@@ -37,6 +37,8 @@ class Document(QObject):
     """An edit is complete: not sent for each move of a drag."""
     replaced = Signal()
     """Another scene has been opened, or undo has gone back to one."""
+    dropped = Signal()
+    """An edit was cancelled before it arrived, so its control shows what is not so."""
     refused = Signal(str)
 
     def __init__(self, study: Study, path: Path | None, parent: QObject) -> None:
@@ -104,9 +106,11 @@ class Document(QObject):
 
     def cancel(self) -> None:
         """Drop an edit that is being set up, and end the runs where they stand."""
-        self._awaited = None
+        dropped, self._awaited = self.waiting, None
         self.worker.abandon()
         self._show(self.study.cancelled())
+        if dropped:
+            self.dropped.emit()
         self.settled.emit()
 
     def resume(self) -> None:

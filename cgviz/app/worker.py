@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from cgviz.model.errors import InputError
 
-_PATIENCE_S = 0.08
+_PATIENCE_S = 0.04
 """A job that ends within this time is shown as if it had run on the spot."""
 _POLL_MS = 100
 _SWITCH_INTERVAL_S = 0.0005

@@ -82,6 +82,9 @@ def place(figure: Figure, box: Box) -> list[tuple[Panel, Box]]:
         return _grid(_wrapped(figure.charts, box), box) + placed
     if figure.charts:
         columns = math.ceil(len(figure.charts) / max(box.height // 210, 1))
+        if columns * 360 > box.width:
+            # Low charts can still be read; narrow ones lose their titles and scales.
+            columns = math.ceil(len(figure.charts) / max(box.height // 150, 1))
         weight = 0.9 + 0.3 * columns if figure.is_lab else max(len(figure.rows[0]), 2.5)
         width = round(box.width * columns / (columns + weight))
         side = box.inset(box.width - width, 0, 0, 0)

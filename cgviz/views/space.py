@@ -82,7 +82,8 @@ class Space:
         assert spectrum is not None
         self.M, self.inverse = spectrum.power(power), spectrum.power(-power)
         exponent = "1/2" if power == 0.5 else short(power, 2)
-        self.letter, self.title = "y", Math(f"Stretched: $y = A^{{{exponent}}}x$")
+        matrix = "(AᵀA)" if self.study.scene.problem.normal_equations else "A"
+        self.letter, self.title = "y", Math(f"Stretched: $y = {matrix}^{{{exponent}}}x$")
 
     def _precondition(self) -> None:
         trace = _preconditioned(self.study)

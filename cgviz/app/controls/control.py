@@ -106,7 +106,7 @@ class Control(QWidget):
         if not self.keeps_refused_entry:
             self.display(self.value)
         self.complain(str(error))
-        if isinstance(error, DeclinedError):
+        if isinstance(error, DeclinedError) and not error.remedy.same_content(self.document.scene):
             self._offer(error.remedy)
 
     def _offer(self, remedy: Scene) -> None:
@@ -114,6 +114,7 @@ class Control(QWidget):
         self.offer.setToolTip("Solve AᵀAx = Aᵀb, which squares the condition number")
         self.offer.clicked.connect(lambda: self.submit(remedy))
         self._column.addWidget(self.offer)
+        self.offer.show()
 
     def complain(self, message: str) -> None:
         if self.offer:

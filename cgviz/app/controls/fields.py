@@ -132,7 +132,8 @@ class Field(Control):
     def _entered(self) -> None:
         text = self.entry.text()
         blank = self.entry.placeholderText() and not text.strip()
-        self.commit(lambda: None if blank else self._parse(text))
+        if self.commit(lambda: None if blank else self._parse(text)):
+            self.entry.setModified(False)  # Even while the edit waits, Undo is the scene's.
 
     def _abandoned(self) -> None:
         self.refresh(self.document.study, force=True)
@@ -211,7 +212,8 @@ class Grid(Control):
         for i, row in enumerate(self.cells):
             if self.sender() in row:
                 j = row.index(self.sender())  # type: ignore[arg-type]
-                self.commit(lambda: self._read(i, j))  # noqa: B023 (called at once)
+                if self.commit(partial(self._read, i, j)):
+                    row[j].setModified(False)
                 return
 
     def _read(self, i: int, j: int) -> Rows:

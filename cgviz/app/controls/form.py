@@ -43,6 +43,8 @@ class Form(QScrollArea):
         self._document = document
         self._sections: list[tuple[QLabel, list[Control]]] = []
         self._visible: dict[QWidget, bool] = {}
+        self._size = document.study.problem.n
+        self._stale = False
         self.controls: dict[str, Control] = {}
         body = QWidget()
         column = QVBoxLayout(body)
@@ -67,6 +69,7 @@ class Form(QScrollArea):
         self.setMinimumWidth(self.sizeHint().width() - 12)
         document.changed.connect(self.refresh)
         document.replaced.connect(self._reset)
+        document.dropped.connect(self._reset)
 
     def sizeHint(self) -> QSize:
         return QSize(self.fontMetrics().horizontalAdvance("0") * 34, 500)
@@ -75,12 +78,16 @@ class Form(QScrollArea):
         self.refresh()
 
     def _reset(self) -> None:
-        self.refresh(force=True)
+        self._stale = True
+        self.refresh()
 
-    def refresh(self, force: bool = False) -> None:
+    def refresh(self) -> None:
         if not self.isVisible():
             return
         study = self._document.study
+        # Entries that were refused for another problem say nothing about this one.
+        force = self._stale or self._size != study.problem.n
+        self._stale, self._size = False, study.problem.n
         for heading, controls in self._sections:
             for control in controls:
                 if applies := control.applies(study):

@@ -7,6 +7,7 @@ import numpy as np
 from cgviz.model.arrays import Array
 from cgviz.model.caching import per_object
 from cgviz.model.gram import conjugation_coefficients, cosines, vector_operations
+from cgviz.scene.study import Trace
 from cgviz.views.charts.chart import Plot, subject
 from cgviz.views.marks import Raster
 from cgviz.views.panel import Frame, Ramp
@@ -21,7 +22,8 @@ _cosines, _coefficients = per_object(cosines), per_object(conjugation_coefficien
 
 
 def residual_cosines(frame: Frame) -> Plot:
-    return _cosine_map(frame, "residuals", "cos of $r_{i}ᵀr_{j}$")
+    between = "" if frame.study.selected.spec.precond == "none" else "M^{−1}"
+    return _cosine_map(frame, "residuals", f"cos of $r_{{i}}ᵀ{between}r_{{j}}$")
 
 
 def direction_cosines(frame: Frame) -> Plot:
@@ -31,11 +33,9 @@ def direction_cosines(frame: Frame) -> Plot:
 def _cosine_map(frame: Frame, kind: Literal["residuals", "directions"], title: str) -> Plot:
     trace, style = subject(frame, ())
     values = _cosines(trace.run, frame.study.problem, kind, STEP_LIMIT)
-    plot = _heat_map(frame, Math(title), style, values, "ji")
+    plot = _heat_map(frame, Math(title), trace, style, values, "ji")
     if plot.marks and len(values) < trace.run.iterations:
         plot.status = [f"first {len(values)} steps"]
-    if kind == "residuals" and trace.spec.precond != "none":
-        plot.status = [Math("orthogonal only under $M^{−1}$")]
     return plot
 
 
@@ -44,7 +44,7 @@ def coefficients(methods: tuple[str, ...], frame: Frame) -> Plot:
     present = {trace.run.method for trace in frame.study.traces}
     trace, style = subject(frame, [next(method for method in methods if method in present)])
     values = _coefficients(trace.run, frame.study.problem, STEP_LIMIT)
-    plot = _heat_map(frame, Math("Gram–Schmidt $β_{ik}$"), style, values, "ik")
+    plot = _heat_map(frame, Math("Gram–Schmidt $β_{ik}$"), trace, style, values, "ik")
     dots, updates, _ = vector_operations(trace.run)
     plot.status = [
         f"{dots:,} inner products, {updates:,} updates",
@@ -53,10 +53,17 @@ def coefficients(methods: tuple[str, ...], frame: Frame) -> Plot:
     return plot
 
 
-def _heat_map(frame: Frame, title: str, style: Style, values: Array, names: str) -> Plot:
+def _heat_map(
+    frame: Frame, title: str, trace: Trace, style: Style, values: Array, names: str
+) -> Plot:
     plot, theme, count = Plot(title, badge=style), frame.theme, len(values)
     if count < 2:
-        plot.notice = "This needs the vectors of two steps; a very large run keeps too few."
+        why = (
+            "this run has taken fewer"
+            if trace.run.iterations < 2
+            else "a very large run keeps too few"
+        )
+        plot.notice = f"This needs the vectors of two steps; {why}."
         return plot
     reached = int(frame.playhead) + 1
     shares = 1 + np.log10(np.maximum(values, 1e-300)) / _DECADES

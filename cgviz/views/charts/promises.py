@@ -59,6 +59,8 @@ def scores(frame: Frame) -> Table:
         rows.append((style, trace.label, cells))
         if estimated:
             notes["≈ estimated from Ritz values."] = None
+        if run.status in (Status.INDEFINITE, Status.SINGULAR):
+            notes[run.message] = None
         if run.note:
             notes[f"{trace.label}: {run.note}"] = None
     if study.solution is None:

@@ -81,6 +81,7 @@ def polynomial(frame: Frame) -> Plot:
     if k < min(int(frame.playhead), run.iterations):
         plot.status = [f"drawn up to degree {DEGREE_LIMIT}", "highest drawn"]
     plot.x_name = Math(f"$λ$ of {_operator(frame.study, trace)}")
+    plot.y_name = Math("$P(λ)$")
     plot.x = _scale(frame, "polynomial", estimate, wide_as_log=False)
     roots = ritz_values(run, k)
     # Through the roots and between them, so that no swing is missed.
@@ -123,6 +124,8 @@ def _operator(study: Study, trace: Trace) -> str:
 def _why_unknown(trace: Trace) -> str:
     if trace.run.status in (Status.RUNNING, Status.CANCELLED):
         return "The spectrum will be known when this run has finished."
+    if trace.run.method == "cg":
+        return "The spectrum is too costly to compute, and this run gave no estimate."
     return "The spectrum is too costly to compute. A run of CG would estimate it."
 
 

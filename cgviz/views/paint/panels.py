@@ -136,8 +136,11 @@ def _paint_title(ink: Ink, drawing: Drawing, plot: Box) -> None:
     if buttons:
         plot = plot.inset(0, 0, plot.right - buttons[0][2].left + 4, 0)
     bold = drawing.row != "lower"
-    title = elided(drawing.title, TITLE, bold, plot.right - x)
-    x += ink.text(x, y, title, TITLE, ink.theme.ink, bold=bold)
+    # Formulas cannot be elided, and one that is cut off may say something else.
+    room = plot.right - x
+    fitting = (s for s in range(TITLE, 9, -1) if lettering(drawing.title, s, bold).width <= room)
+    size = next(fitting, 9)
+    x += ink.text(x, y, elided(drawing.title, size, bold, room), size, ink.theme.ink, bold=bold)
     for status in drawing.status:
         if x + 10 + lettering(status, TICK).width <= plot.right:
             ink.text(plot.right, y + 1, status, TICK, ink.theme.muted, (1, 0.5))
