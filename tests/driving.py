@@ -1,8 +1,17 @@
 """Works the window as a user does. Pixels are in the coordinates of the whole window."""
 
+from time import monotonic
+
 import numpy as np
-from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
-from PySide6.QtGui import QImage, QKeySequence, QMouseEvent, QWheelEvent
+from PySide6.QtCore import QEvent, QEventLoop, QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
+from PySide6.QtGui import (
+    QDragEnterEvent,
+    QDropEvent,
+    QImage,
+    QKeySequence,
+    QMouseEvent,
+    QWheelEvent,
+)
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QCheckBox, QComboBox, QPushButton
 
@@ -32,11 +41,33 @@ class Driver:
     def __init__(self, window):
         self.window = window
         self._pressed, self._button = None, LEFT
+        self.patient = True
+        """Whether each key, click, drop and menu entry waits for the work that it starts."""
         self.activate()
 
     def activate(self):
         self.window.activateWindow()
         assert QTest.qWaitForWindowActive(self.window)
+
+    def until(self, condition):
+        """Run the event loop, which unlike QTest.qWait leaves the interpreter to the worker."""
+        loop = QEventLoop()
+        pulse = QTimer(loop, interval=5)
+        pulse.timeout.connect(loop.quit)
+        pulse.start()
+        deadline = monotonic() + 60
+        while not condition() and monotonic() < deadline:
+            loop.exec()
+        pulse.stop()
+        assert condition(), "it never happened"
+
+    def settle(self):
+        """Wait until the worker has nothing left to do."""
+        self.until(lambda: self.window.document.worker.job is None)
+
+    def _acted(self):
+        if self.patient:
+            self.settle()
 
     @property
     def scene(self):
@@ -66,6 +97,15 @@ class Driver:
 
     def labels(self, panel):
         return [plain(mark.text) for mark in self.drawing(panel).marks if hasattr(mark, "text")]
+
+    def scores(self):
+        """The rows of the lab's table: ended, κ, predicted and actual, by the name of the run."""
+        names = [mark.text for mark in self.marks("scores", "run") if hasattr(mark, "text")]
+        cells = [mark.text for mark in self.marks("scores", "cell")]
+        return {name: cells[4 * i : 4 * i + 4] for i, name in enumerate(names)}
+
+    def curves(self):
+        return [mark.points[:, 1] for mark in self.marks("residual", "curve")]
 
     def origin(self, panel):
         canvas, shown = self._shown()[panel]
@@ -118,6 +158,7 @@ class Driver:
     def release(self, pixel, shift=False):
         self._mouse(QEvent.Type.MouseButtonRelease, pixel, self._button, shift)
         self._pressed = None
+        self._acted()
 
     def click(self, pixel, shift=False):
         self.press(pixel, shift)
@@ -143,6 +184,19 @@ class Driver:
         event = QWheelEvent(local, screen, QPoint(), turn, NO_BUTTON, NO_KEY, phase, False)
         QApplication.sendEvent(widget, event)
 
+    def drop(self, *paths):
+        data, copy = QMimeData(), Qt.DropAction.CopyAction
+        data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
+        place = QPointF(self.window.rect().center())
+        for kind in (QDragEnterEvent, QDropEvent):
+            QApplication.sendEvent(self.window, kind(place, copy, data, LEFT, NO_KEY))
+        self._acted()
+
+    def push(self, button):
+        assert button.isVisible(), f"{button.text()} is not on show"
+        QTest.mouseClick(button, LEFT)
+        self._acted()
+
     def cursor(self, pixel):
         """The cursor's shape after moving to a pixel."""
         self.move(pixel)
@@ -160,6 +214,7 @@ class Driver:
         """Press keys such as "Space" or "Ctrl+Z"."""
         for chord in chords:
             QTest.keySequence(QApplication.focusWidget() or self.window, QKeySequence(chord))
+            self._acted()
 
     def control(self, name):
         """A control of the dock, after a click on its tab if that is not in front."""
@@ -207,6 +262,7 @@ class Driver:
         control = self.control(name)
         button = control.findChild(QCheckBox) or control.findChild(QPushButton)
         QTest.mouseClick(button, LEFT, pos=QPoint(8, button.height() // 2))
+        self._acted()
 
     def choose(self, box, text):
         """Pick an entry of a combo box, or of the dock's control of that name."""
@@ -215,6 +271,7 @@ class Driver:
         assert index >= 0, f"no entry {text!r}"
         box.setCurrentIndex(index)
         box.activated.emit(index)
+        self._acted()
 
     def entry(self, *texts):
         """The action at a path of menu texts, less their & and …."""
@@ -229,3 +286,4 @@ class Driver:
         action = self.entry(*texts)
         assert action.isEnabled(), f"{texts[-1]} is disabled"
         action.trigger()
+        self._acted()

@@ -30,6 +30,7 @@ def drawn_roles(app):
 
 def test_each_toggle_changes_the_picture_and_can_be_undone(app):
     app.keys("Home", "Right")
+    app.until(lambda: app.playback.position == 1)
     before = drawn_roles(app)
     for key in LAYERS.keys() - app.scene.view.layers:
         app.toggle(f"layer {key}")
@@ -64,7 +65,8 @@ def test_the_stretch_plays_from_ellipses_to_circles_as_one_edit(app, qtbot, monk
     app.keys("Left")
     app.toggle("play stretch")
     assert_allclose(app.path("cg-stretched"), app.path("cg"))
-    qtbot.waitUntil(lambda: app.scene.view.stretch == 1)
+    qtbot.waitUntil(lambda: not app.window.document.dragging)
+    assert app.scene.view.stretch == 1
     first, second = np.diff(app.path("cg-stretched"), axis=0)
     assert first @ second == pytest.approx(0, abs=1e-9)
     app.keys("Ctrl+Z")

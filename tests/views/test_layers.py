@@ -264,7 +264,7 @@ def test_everything_exports_on_awkward_problems(qapp, tmp_path, name, surface):
     study = known.study(
         ["cd", "cg"], precision=precision, layers=LAYERS, charts=CHARTS, surface=surface
     )
-    save_picture(study, tmp_path / "all.svg", ExportOptions(size=(1200, 640), step=1.5))
+    save_picture(study, tmp_path / "all.svg", ExportOptions(size=(2000, 1200), step=1.5))
     svg = (tmp_path / "all.svg").read_text(encoding="utf-8")
     assert "Line search" in svg
     assert "Parts of the error" in svg
