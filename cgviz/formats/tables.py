@@ -58,11 +58,19 @@ def _json(study: Study, traces: Sequence[Trace]) -> str:
             "message": run.message,
             "iterations": run.iterations,
             "x": _full_vector(run.x, run),
+            **_effort(run),
             "steps": [_record(step, run, n) for step in run.steps],
         }
         for trace, run in ((trace, trace.run) for trace in traces)
     ]
     return json.dumps({"n": n, "runs": runs}, allow_nan=False) + "\n"
+
+
+def _effort(run: Run) -> dict[str, Any]:
+    """For a nonlinear run, the count of evaluations at each step, and its restarts by step."""
+    if run.evaluations is None:
+        return {}
+    return {"evaluations": run.evaluations.tolist(), "restarts": run.restarts}
 
 
 def _variant(trace: Trace) -> dict[str, Any]:
@@ -139,11 +147,15 @@ def _run_table(study: Study, trace: Trace) -> str:
         for name in _readable_columns(n)
         if any(getattr(step, name) is not None for step in shown)
     ]
+    if run.evaluations is not None:
+        columns.append(["evaluations", *(str(run.evaluations[step.k]) for step in shown)])
+    if any(step.k in run.restarts for step in shown):
+        columns.append(["restart", *(run.restarts.get(step.k, "") for step in shown)])
     lines = [line.rstrip() for line in _side_by_side(columns, "  ")]
     if is_long:
         left_out = len(steps) - len(shown)
         lines.insert(1 + _HEAD, f"… {left_out:,} steps left out; CSV and JSON have them all")
-    if n > 3:
+    if n > 3 or run.nonlinear:
         lines += ["", *verdict(trace, study.scene.view.reduction)]
     label = "".join(c if c.isprintable() else " " for c in trace.label)
     return "\n".join([f"{label} ({trace.key})", run.message, "", *lines, ""])

@@ -1,11 +1,14 @@
 """Sentences that set a run beside the theory: κ, and promised against actual steps."""
 
 import math
+from collections import Counter
 
 import numpy as np
 
 from cgviz.model.bounds import steps_promised, steps_taken
 from cgviz.model.least_squares import LeastSquares
+from cgviz.model.line_searches import LINE_SEARCHES
+from cgviz.model.run import Run
 from cgviz.scene.study import Study, Trace
 
 
@@ -27,6 +30,8 @@ def squared_condition(study: Study) -> str:
 
 
 def verdict(trace: Trace, reduction: float) -> list[str]:
+    if trace.run.nonlinear:
+        return _nonlinear_verdict(trace.run)
     run, estimate = trace.run, trace.estimate
     kappa = None if estimate is None else estimate.kappa
     has_bound = kappa is not None and run.method in ("sd", "cg")
@@ -37,6 +42,19 @@ def verdict(trace: Trace, reduction: float) -> list[str]:
         count = f"{promised:,.0f}" if promised < 1e9 else f"{promised:.2g}"
         steps += f"{hedge} {count} predicted, "
     return [_condition(trace), f"{steps}{_actual(trace, reduction)}."]
+
+
+def _nonlinear_verdict(run: Run) -> list[str]:
+    count = 0 if run.evaluations is None else run.evaluations[-1]
+    effort = f"Evaluations: {count:,}."
+    if run.search:
+        effort += f" Line search: {LINE_SEARCHES[run.search.kind].name}."
+    if reasons := Counter(run.restarts.values()):
+        effort += f" Restarts: {', '.join(f'{n:,} {why}' for why, n in reasons.items())}."
+    if run.minimum is None:
+        return [effort]
+    gap, error = run.gaps[-1], run.error_norms[-1]
+    return [effort, f"At the end, f - f* = {gap:.3g} and ||x - x*|| = {error:.3g}."]
 
 
 def _condition(trace: Trace) -> str:

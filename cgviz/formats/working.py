@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from cgviz.formats.working_terms import Line, Numerals
+from cgviz.formats.working_nonlinear import nonlinear_lines
+from cgviz.formats.working_terms import Line, Numerals, StepWriter, dot
 from cgviz.model.arrays import Array, Scalar, norm, solve_exactly, to_floats, to_fractions
 from cgviz.model.quadratic import Quadratic
 from cgviz.model.run import Run
@@ -35,13 +36,13 @@ def working(study: Study, run: Run, playhead: float, *, whole: bool = False) -> 
     k = max(min(int(playhead), run.iterations - 1), 0)
     step = _Step(study, run, k, Numerals(whole))
     with np.errstate(all="ignore"):
-        if run.iterations == 0:
-            start = step.line("x_{0}", "", step.now.x), step.line("r_{0}", "b - Ax_{0}", step.now.r)
-            return Working(run.message, tuple(line for line in start if len(line.terms) > 1))
-        lines = WORKINGS.get(run.method, _any_method)(step)
-        heading = f"From step {k:,} to step {k + 1:,}."
+        if run.nonlinear:
+            lines = nonlinear_lines(step)
+        else:
+            lines = (WORKINGS.get(run.method, _any_method) if run.iterations else _no_step)(step)
+        heading = f"From step {k:,} to step {k + 1:,}." if run.iterations else ""
         if playhead >= run.iterations:
-            heading += f" {run.message}"
+            heading = f"{heading} {run.message}".lstrip()
         return Working(heading, tuple(line for line in lines if len(line.terms) > 1))
 
 
@@ -55,25 +56,21 @@ def _exact_solution(problem: Quadratic) -> Array | None:
     return solve_exactly(*problem.exact_data()[:2])
 
 
-def _dot(u: Array | None, v: Array | None) -> Scalar:
-    return None if u is None or v is None else u.dot(v)
-
-
 def _size(*vectors: Array | None) -> float:
     return max((norm(to_floats(v)) for v in vectors if v is not None), default=0.0)
 
 
-class _Step:
-    """Step k of a run, and the lines that the methods share. A vector not kept is None."""
+class _Step(StepWriter):
+    """Step k of a run, and the lines that the methods share, for Ax = b."""
 
     def __init__(self, study: Study, run: Run, k: int, numerals: Numerals) -> None:
-        self.study, self.run, self.k, self.numerals = study, run, k, numerals
+        super().__init__(run, k, numerals)
+        self.study, self.problem = study, cast(Quadratic, study.problem)
         self.exact = run.precision == "exact"
         self.preconditioned = run.precond != "none"
-        self.now, self.next = run.steps[k], run.steps[min(k + 1, run.iterations)]
 
     def times_a(self, v: Array | None) -> Array | None:
-        problem = self.study.problem
+        problem = self.problem
         return None if v is None else (_exact_matrix(problem) if self.exact else problem.A) @ v
 
     def error(self, x: Array | None) -> Array | None:
@@ -81,7 +78,7 @@ class _Step:
         if x is None or solution is None:
             return None
         if self.exact:
-            exact = _exact_solution(self.study.problem)
+            exact = _exact_solution(self.problem)
             solution = to_fractions(solution) if exact is None else exact
         return x - solution
 
@@ -97,15 +94,6 @@ class _Step:
     def precondition(self, index: str, k: int) -> Iterator[Line]:
         if self.preconditioned:
             yield self.line(f"z{index}", f"M^{{-1}}r{index}", self.z(k))
-
-    def line(self, name: str, formula: str, value: Scalar, quotient: str = "") -> Line:
-        """In `name` and `formula`, _k stands for this step's index and _n for the next."""
-        terms = name, formula and f"= {formula}", quotient, self.numerals.equals(value)
-        now, following = f"_{{{self.k}}}", f"_{{{self.k + 1}}}"
-        return Line(tuple(t.replace("_k", now).replace("_n", following) for t in terms if t))
-
-    def ratio(self, name: str, formula: str, top: Scalar, bottom: Scalar, value: Scalar) -> Line:
-        return self.line(name, formula, value, self.numerals.quotient(top, bottom, value))
 
     def start(self, direction: str = "") -> Iterator[Line]:
         yield self.line("r_k", "b - Ax_k" if self.k == 0 else "", self.now.r)
@@ -131,9 +119,9 @@ class _Step:
         for i, beta in list(enumerate(run.coefficients[j]))[first:]:
             d, symbol, name = run.steps[i].d, f"d_{{{i}}}", rf"\beta_{{{i},{j}}}"
             image = self.times_a(d) if metric else d
-            top = _dot(image, self.u(j))
+            top = dot(image, self.u(j))
             formula = rf"-\frac{{{symbol}{_T}{metric}u_n}}{{{symbol}{_T}{metric}{symbol}}}"
-            yield self.ratio(name, formula, top and -top, _dot(image, d), beta)
+            yield self.ratio(name, formula, top and -top, dot(image, d), beta)
             parts.append(f"{name} {symbol}")
         yield self.line("d_n", " + ".join(["u_n", *[r"\cdots"] * (first > 0), *parts]), self.next.d)
 
@@ -149,7 +137,7 @@ class _Step:
             yield line._replace(holds=value == 0)
             return
         eps = float(np.finfo(self.run.precision).eps)
-        slack = min(8 * eps * self.study.problem.n**0.5 * gain, eps**0.5)
+        slack = min(8 * eps * self.problem.n**0.5 * gain, eps**0.5)
         yield line._replace(holds=bool(abs(value) <= slack * scale))
 
     def residual_check(self, symbol: str, v: Array | None) -> Iterator[Line]:
@@ -157,8 +145,8 @@ class _Step:
         size = _size(self.now.r, self.next.r)
         gain = 1.0
         if size and not self.exact and self.now.alpha:
-            gain += abs(self.now.alpha) * self.study.problem.magnitude * _size(self.now.d) / size
-        yield from self.check(f"r_n{_T}{symbol}", _dot(self.next.r, v), size * _size(v), gain)
+            gain += abs(self.now.alpha) * self.problem.magnitude * _size(self.now.d) / size
+        yield from self.check(f"r_n{_T}{symbol}", dot(self.next.r, v), size * _size(v), gain)
 
     def direction_check(self, metric: str) -> Iterator[Line]:
         d, following = self.now.d, self.next.d
@@ -167,9 +155,9 @@ class _Step:
         size = _size(following, *(sources if self.run.us is None else [self.u(self.k + 1)]))
         gain = 1.0
         if metric and _size(image):
-            gain += self.study.problem.magnitude * _size(d) / _size(image)
+            gain += self.problem.magnitude * _size(d) / _size(image)
         yield from self.check(
-            f"d_n{_T}{metric}d_k", _dot(following, image), size * _size(image), gain
+            f"d_n{_T}{metric}d_k", dot(following, image), size * _size(image), gain
         )
 
 
@@ -178,21 +166,21 @@ def _steepest_descent(s: _Step) -> Iterator[Line]:
     yield s.line("x_k", "", s.now.x)
     yield from s.start()
     formula = rf"\frac{{r_k{_T}{symbol}}}{{{symbol}{_T}A{symbol}}}"
-    yield s.ratio(r"\alpha_k", formula, _dot(r, z), _dot(z, s.times_a(z)), s.now.alpha)
+    yield s.ratio(r"\alpha_k", formula, dot(r, z), dot(z, s.times_a(z)), s.now.alpha)
     yield from s.move(symbol)
     yield from s.residual_check(symbol, z)
 
 
 def _conjugate_gradients(s: _Step) -> Iterator[Line]:
     d, z, letter = s.now.d, s.z(s.k), "z" if s.preconditioned else "r"
-    rz = _dot(s.now.r, z)
+    rz = dot(s.now.r, z)
     yield from s.start(f"{letter}_k")
     formula = rf"\frac{{r_k{_T}{letter}_k}}{{d_k{_T}Ad_k}}"
-    yield s.ratio(r"\alpha_k", formula, rz, _dot(d, s.times_a(d)), s.now.alpha)
+    yield s.ratio(r"\alpha_k", formula, rz, dot(d, s.times_a(d)), s.now.alpha)
     yield from s.move()
     yield from s.precondition("_n", s.k + 1)
     formula = rf"\frac{{r_n{_T}{letter}_n}}{{r_k{_T}{letter}_k}}"
-    yield s.ratio(r"\beta_k", formula, _dot(s.next.r, s.z(s.k + 1)), rz, s.now.beta)
+    yield s.ratio(r"\beta_k", formula, dot(s.next.r, s.z(s.k + 1)), rz, s.now.beta)
     if s.k + 1 < s.run.iterations:
         yield s.line("d_n", rf"{letter}_n + \beta_k d_k", s.next.d)
     yield from s.residual_check(f"{letter}_k", z)
@@ -204,7 +192,7 @@ def _conjugate_directions(s: _Step) -> Iterator[Line]:
     r, d, conjugate = s.now.r, s.now.d, s.study.scene.directions.conjugate
     yield from s.start("u_k")
     formula = rf"\frac{{d_k{_T}r_k}}{{d_k{_T}Ad_k}}"
-    yield s.ratio(r"\alpha_k", formula, _dot(d, r), _dot(d, s.times_a(d)), s.now.alpha)
+    yield s.ratio(r"\alpha_k", formula, dot(d, r), dot(d, s.times_a(d)), s.now.alpha)
     yield from s.move()
     if conjugate:
         yield from s.gram_schmidt("A")
@@ -224,17 +212,22 @@ def _gradient_descent(s: _Step) -> Iterator[Line]:
 
 def _orthogonal_directions(s: _Step) -> Iterator[Line]:
     d, e = s.now.d, s.error(s.now.x)
-    top = _dot(d, e)
+    top = dot(d, e)
     yield s.line("e_k", "x_k - x^*", e)
     yield s.line("d_k", "u_k" if s.k == 0 else "", d)
     formula = rf"-\frac{{d_k{_T}e_k}}{{d_k{_T}d_k}}"
-    yield s.ratio(r"\alpha_k", formula, top and -top, _dot(d, d), s.now.alpha)
+    yield s.ratio(r"\alpha_k", formula, top and -top, dot(d, d), s.now.alpha)
     yield s.line("x_n", r"x_k + \alpha_k d_k", s.next.x)
     yield s.line("r_n", "b - Ax_n", s.next.r)
     yield from s.gram_schmidt("")
     scale = _size(e, s.now.x, s.next.x) * _size(d)
-    yield from s.check(f"e_n{_T}d_k", _dot(s.error(s.next.x), d), scale)
+    yield from s.check(f"e_n{_T}d_k", dot(s.error(s.next.x), d), scale)
     yield from s.direction_check("")
+
+
+def _no_step(s: _Step) -> Iterator[Line]:
+    yield s.line("x_k", "", s.now.x)
+    yield s.line("r_k", "b - Ax_k", s.now.r)
 
 
 def _any_method(s: _Step) -> Iterator[Line]:

@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from cgviz.model.arrays import Array, Scalar
+from cgviz.model.run import Run
 
 FRACTION_DIGITS = 16
 """A longer numerator or denominator is shown rounded."""
@@ -19,6 +20,10 @@ _WORDS = {
     r"^\top ": "ᵀ",
     r"\alpha": "α",
     r"\beta": "β",
+    r"\varphi": "φ",
+    r"\nabla ": "∇",
+    r"\max": "max",
+    r"\leq": "≤",
     r"\approx": "≈",
     r"\ldots": "…",
     r"\cdots": "…",
@@ -27,6 +32,7 @@ _WORDS = {
     r"\|": "‖",
     r"\ ": " ",
     "^*": "*",
+    "^{-1}": "⁻¹",
     "-": "−",
 }
 
@@ -36,7 +42,7 @@ class Line(NamedTuple):
 
     terms: tuple[str, ...]
     holds: bool | None = None
-    """For a product that should vanish: whether it does, exactly or to rounding."""
+    """For a condition, or a product that should vanish: whether that is so."""
 
     @property
     def latex(self) -> str:
@@ -108,6 +114,27 @@ class Numerals:
             text = repr(value).removesuffix(".0") if self.whole else f"{value:.4g}"
             text = f"{value:.0f}" if "e" in text and 1 < abs(value) < 1e6 else text
         return re.sub(r"e\+?(-?)0*([0-9]+)", r"\\times 10^{\1\2}", text)
+
+
+class StepWriter:
+    """Writes lines about step k of a run. A vector not kept is None."""
+
+    def __init__(self, run: Run, k: int, numerals: Numerals) -> None:
+        self.run, self.k, self.numerals = run, k, numerals
+        self.now, self.next = run.steps[k], run.steps[min(k + 1, run.iterations)]
+
+    def line(self, name: str, formula: str, value: Scalar, quotient: str = "") -> Line:
+        """In `name` and `formula`, _k stands for this step's index and _n for the next."""
+        terms = name, formula and f"= {formula}", quotient, self.numerals.equals(value)
+        now, following = f"_{{{self.k}}}", f"_{{{self.k + 1}}}"
+        return Line(tuple(t.replace("_k", now).replace("_n", following) for t in terms if t))
+
+    def ratio(self, name: str, formula: str, top: Scalar, bottom: Scalar, value: Scalar) -> Line:
+        return self.line(name, formula, value, self.numerals.quotient(top, bottom, value))
+
+
+def dot(u: Array | None, v: Array | None) -> Scalar:
+    return None if u is None or v is None else u.dot(v)
 
 
 def _is_known(value: Scalar) -> bool:

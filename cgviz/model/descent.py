@@ -84,12 +84,9 @@ def line_descent(evaluate: Evaluate, here: Trial, rules: Rules) -> Iterator[Stri
             if not -math.inf < slope < -_DESCENT * gg:
                 beta, slope, restart = 0.0, -gg, "no descent"
         d = beta * d - g_next if beta else -g_next
-        guess = 2 * end.alpha if backtracks else _guess(end, old_slope, slope)
-
-
-def _guess(last: Trial, old_slope: float, slope: float) -> float:
-    """The first α to try: between the last one, and one that would lower f by as much again."""
-    return last.alpha * min(old_slope / slope, 4.0) ** 0.5
+        # Try for the same fall in f again. Backtracking only shortens, so it starts longer; not
+        # twice as long, or it would keep returning to the same poor step.
+        guess = end.alpha * (1.6 if backtracks else min(old_slope / slope, 4.0))
 
 
 def fixed_descent(evaluate: Evaluate, here: Trial, alpha: float) -> Iterator[Stride]:

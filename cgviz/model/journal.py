@@ -1,6 +1,7 @@
 """Collects the strides of a nonlinear run, and measures them against its minimum."""
 
 import math
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,8 @@ class Journal:
     def __init__(self, start: Trial, quadratic: bool, has_beta: bool, **labels: Any) -> None:
         self._labels, self._quadratic, self._has_beta = labels, quadratic, has_beta
         self._kept = vectors_kept(len(start.x))
-        self.last, self.iterations = start, 0
+        self.start = self.last = start
+        self.iterations = 0
         self.residual_norm = norm(start.g) if np.isfinite(start.g).all() else math.nan
         self._rows = [(math.nan, math.nan, start.phi, self.residual_norm, 1)]
         self._xs, self._gs = [start.x], [start.g]
@@ -61,7 +63,6 @@ class Journal:
             if len(xs) < len(fs):
                 last = self.last.x[None] - minimum, self.last.g[None]
                 self._measure(gaps, errors, slice(-1, None), *last, least)
-        ends = self._ends
         return Run(
             precision="float64",
             status=stop.status,
@@ -82,7 +83,7 @@ class Journal:
             error_a_norms=np.sqrt(2 * gaps) if self._quadratic else np.full(len(fs), np.nan),
             evaluations=evaluations.cumsum().astype(int),
             restarts=dict(self._restarts),
-            trials=tuple([trials[a:b] for a, b in zip(ends, ends[1:], strict=False)]),
+            trials=tuple([trials[a:b] for a, b in pairwise(self._ends)]),
             minimum=minimum,
             **self._labels,
         )

@@ -39,8 +39,8 @@ class LogisticRegression(Objective):
             raise InputError(f"Label {row + 1} is {self.labels[row]:g}; it must be 1 or −1.")
         if not isinstance(mu, numbers.Real) or not 0 <= float(mu) < math.inf:
             raise InputError(f"The regularisation μ must be zero or more, not {mu}.")
-        self.mu = float(mu)
-        self._signed = self.labels[:, None] * self.features
+        self.mu: float = float(mu)
+        self._signed: Array = self.labels[:, None] * self.features
         # Not by way of the base class, whose bound methods would tie this object in a cycle.
         self.n = n
         self.latex = r"\frac{\mu}{2}\|x\|^2 + \frac{1}{m}\sum_i \log(1 + e^{-y_i a_i^\top x})"

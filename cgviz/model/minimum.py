@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cgviz.model.arrays import Array, largest, norm
+from cgviz.model.arrays import EPS, Array, largest, norm
 from cgviz.model.caching import per_object
 from cgviz.model.line import BLUR
 from cgviz.model.objective import Objective
@@ -44,7 +44,7 @@ def destination(problem: Objective, x: Array, converged: bool) -> Destination:
         if near.steps <= 3 and near.values[0] > 1e-6 * near.values[-1]:
             return Destination(near.x)
     found = _newton(problem, x, downhill=True)
-    if found and _is_minimum(problem, found):
+    if found and not found.curves_down and _is_minimum(problem, found):
         return Destination(found.x)
     return Destination(None, f"{_STILL} f only levels off here, and no minimum was found")
 
@@ -68,7 +68,10 @@ def _newton(problem: Objective, x: Array, downhill: bool) -> _Stationary | None:
         values, vectors = np.linalg.eigh(H)
         sizes = np.abs(values)
         divisors = np.where(sizes > 1e-14 * sizes.max(), sizes if downhill else values, np.inf)
-        step = vectors @ (g @ vectors / -divisors)
+        slopes = g @ vectors
+        # Along a level valley, a slope that is only rounding would send x wandering.
+        slopes[np.abs(slopes) <= 4 * EPS * sizes.max() * norm(x)] = 0
+        step = vectors @ (slopes / -divisors)
         previous, size = size, norm(step) / _scale(x)
         # Either the steps have become tiny, or rounding keeps them from shrinking further.
         if size <= 1e-11 or 0.95 * previous <= size <= 1e-7:
@@ -86,15 +89,18 @@ def _newton(problem: Objective, x: Array, downhill: bool) -> _Stationary | None:
 
 
 def _is_minimum(problem: Objective, point: _Stationary) -> bool:
-    if point.steps <= _QUICK and point.values[0] > 1e-6 * point.values[-1]:
-        return True
     # The Hessian may be singular and so say nothing, as for x³ and x⁴. Look round instead.
     flattest = point.vectors.T[:4]
     ways = np.vstack([flattest, flattest[0] + flattest[1:], flattest[0] - flattest[1:]])
-    around = point.x + _PROBE * _scale(point.x) * np.vstack([ways, -ways])
-    f, values = problem.value(point.x), problem.value(around)
-    noise = BLUR * abs(f) + 1e-9 * np.fmax.reduce(np.abs(values - f))
-    return bool((values > f).any() and not (values < f - noise).any())
+    steps = _PROBE * _scale(point.x) * np.vstack([ways, -ways])
+    (f, g), ahead = problem.evaluate(point.x), problem.gradient(point.x + steps)
+    rises, by_slopes = problem.value(point.x + steps) - f, np.vecdot(g + ahead, steps) / 2
+    if not np.isfinite(rises).all():
+        # Near the edge of f's domain, Newton's steps shrink although f is still steep.
+        return bool(norm(g) <= 1e-9 * point.values[0] * _scale(point.x))
+    # A fall is real, and not rounding, if it is large or the slopes agree with it.
+    real = (rises < -1e-9 * largest(rises)) | (np.abs(by_slopes - rises) < -rises / 10)
+    return bool((rises > 0).any() and not (real & (rises < -BLUR * abs(f))).any())
 
 
 def _scale(x: Array) -> float:

@@ -58,12 +58,12 @@ def descend(
     else:
         stop = _drive(islice(strides, maxiter), journal, tolerance, tick)
     stuck = stop.status in (Status.LINE_SEARCH_FAILED, Status.STAGNATED)
-    if stuck and _is_rounding(evaluate, journal.last):
-        if initial <= 10 * journal.residual_norm or _is_rounding(evaluate, start):
-            journal, stop = new_journal(), Stop(Status.CONVERGED, "∇f is zero at x₀, to rounding")
-        else:
-            share = journal.residual_norm / initial
-            stop = Stop(Status.STAGNATED, f"rounding holds ‖∇f‖ at {share:.1e} of its first value")
+    in_place = norm(journal.last.x - x0) <= 1e-10 * norm(x0)
+    if in_place and (stuck or journal.iterations) and _is_rounding(evaluate, start):
+        journal, stop = new_journal(), Stop(Status.CONVERGED, "∇f is zero at x₀, to rounding")
+    elif stuck and _is_rounding(evaluate, journal.last):
+        share = journal.residual_norm / initial
+        stop = Stop(Status.STAGNATED, f"rounding holds ‖∇f‖ at {share:.1e} of its first value")
     if not maxiter or stop.status is Status.CANCELLED:
         return journal.finish(stop)
     return _conclude(problem, journal, stop, x0)
@@ -96,7 +96,7 @@ def _check_start(f: float, initial: float, tolerance: float) -> None:
 def _drive(
     strides: Iterator[Stride], journal: Journal, tolerance: float, tick: Callable[[], None] | None
 ) -> Stop:
-    start, initial = journal.last, journal.residual_norm
+    start, initial = journal.start, journal.residual_norm
     abyss = start.phi - FAR * (abs(start.phi) + initial * max(norm(start.x), 1))
     low, high, landmark = max(tolerance, _SMALLEST), min(GROWTH_LIMIT * initial, _LARGEST), start.x
     for k, stride in enumerate(strides, 1):
@@ -118,7 +118,7 @@ def _drive(
                 return Stop(Status.DIVERGED, f"‖∇f‖ has grown by a factor of {size / initial:.0e}")
         if not k % _STALL:
             if (np.abs(end.x - landmark) <= 8 * EPS * np.abs(landmark)).all():
-                return Stop(Status.STAGNATED, "the steps no longer move x")
+                return Stop(Status.STAGNATED, f"x is where it was {_STALL} steps ago")
             landmark = end.x
         if tick:
             try:
@@ -158,10 +158,25 @@ def _conclude(problem: Problem, journal: Journal, stop: Stop, x0: Array) -> Run:
             note = f"{reason[0].upper()}{reason[1:]}."
         elif problem.convex or stop.status is not Status.DIVERGED:
             found = destination(problem, journal.last.x, converged)
+            stop = _with_outlook(stop, journal, found.minimum)
     if converged and found.caveat:
         stop = Stop(stop.status, found.caveat)
     least = math.nan if found.minimum is None else float(problem.value(found.minimum))
     return journal.finish(stop, found.minimum, least, note)
+
+
+def _with_outlook(stop: Stop, journal: Journal, minimum: Array | None) -> Stop:
+    """Warn where the status alone would mislead."""
+    start, last = journal.start, journal.last
+    if minimum is None:
+        steep = norm(last.g) > 1e-3 * norm(start.g) and last.phi < start.phi
+        if stop.status is Status.MAX_ITERATIONS and steep:
+            return Stop(stop.status, "no minimum was found ahead, so f may be unbounded below")
+    else:
+        far = norm(last.x - minimum) > max(norm(start.x - minimum), 1e-3) / 4
+        if stop.status is Status.CONVERGED and journal.iterations and far:
+            return Stop(stop.status, "∇f meets the tolerance, but x is still far from the minimum")
+    return stop
 
 
 def fitted_parabola(run: Run, k: int) -> Array | None:

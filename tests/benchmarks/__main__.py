@@ -7,13 +7,14 @@ from argparse import ArgumentParser
 
 from PySide6.QtCore import qVersion
 
-from tests.benchmarks import drag, orbit, poisson
+from tests.benchmarks import drag, evaluations, orbit, poisson
 from tests.benchmarks.sandbox import sandbox
 from tests.benchmarks.timing import VoidTiming
 
 # Each prints its figures, and returns whether it met its target.
 BENCHMARKS = {
     "drag": drag.run,
+    "evaluations": evaluations.run,
     "orbit": orbit.run,
     "poisson": poisson.run,
 }

@@ -10,6 +10,7 @@ import pytest
 from cgviz.formats.examples import load_example
 from cgviz.formats.latex import latex_math
 from cgviz.formats.tables import FORMATS, render
+from cgviz.model.driver import solve
 from cgviz.model.errors import InputError
 from cgviz.scene.problems import Data, Linear
 from cgviz.scene.scene import RunSpec, Scene
@@ -120,3 +121,16 @@ def test_chosen_traces_and_unknown_formats():
     assert [run["method"] for run in chosen["runs"]] == ["cd", "cg"]
     with pytest.raises(InputError, match="choose from table, json, csv, latex"):
         render(study, "xml")
+
+
+def test_only_nonlinear_runs_list_evaluations_and_restarts():
+    study = classic("fr")
+    run = solve(study.problem, "fr", study.x0, line_search="quadratic")
+    record = strict_json(study.with_run(0, run))["runs"][0]
+    assert record["evaluations"] == [1, 3, 5]
+    assert record["steps"][0]["beta"] == pytest.approx(784 / 5625)
+    assert not {"evaluations", "restarts"} & strict_json(classic())["runs"][0].keys()
+    study = study.with_run(0, solve(study.problem, "fr", study.x0, restart=1, maxiter=3))
+    assert strict_json(study)["runs"][0]["restarts"] == {"1": "periodic", "2": "periodic"}
+    assert "Restarts: 2 periodic." in render(study, "table")
+    assert len(csv_rows(study)) == 4

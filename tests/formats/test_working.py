@@ -121,3 +121,37 @@ def test_a_preconditioned_step_whose_vectors_were_not_kept():
     run = solve(study.problem, "cg", study.x0, precond="jacobi")
     bare = replace(run, xs=run.xs[:1], rs=run.rs[:1], zs=run.zs[:1], ds=run.ds[:0])
     assert "α₁ = r₁ᵀz₁ / d₁ᵀAd₁ = " in working(study, bare, 1).text
+
+
+def nonlinear(method, step=0, **options):
+    study = compute(load_example("classic"))
+    return working(study, solve(study.problem, method, study.x0, **options), step).text
+
+
+def test_the_first_classic_step_of_a_nonlinear_method():
+    lines = nonlinear("pr+", line_search="quadratic").splitlines()
+    assert lines[2:5] == [
+        "g₀ = ∇f(x₀) = (−12, −8)",
+        "d₀ = −g₀ = (12, 8)",
+        "α₀ = quadratic interpolation, 2 trials = 0.1733",
+    ]
+    assert "φ(α₀) − φ(0) = −18.03 ≤ c₁α₀ φ'(0) = −0.003605 ✓" in lines
+    assert "β₀ = max(0, g₁ᵀy₀ / g₀ᵀg₀) = max(0, 28.99/208) = 0.1394" in lines
+
+
+@pytest.mark.parametrize("method", ["fr", "pr", "hs", "dy"])
+def test_every_rule_shows_the_beta_of_linear_cg(method):
+    assert "= 28.99/208 = 0.1394\n" in nonlinear(method, line_search="exact")
+
+
+def test_a_restart_is_named_and_the_conditions_hold_even_in_rounding():
+    assert "β₀ = periodic restart = 0\nd₁ = −g₁" in nonlinear("fr", restart=1)
+    first, last = (nonlinear("fr", step, restart=1, rtol=1e-11) for step in (0, 999))
+    assert (first.count("✓"), last.count("✓")) == (2, 2)
+    assert "lost in rounding" in last
+    assert "\\" not in first + last
+
+
+def test_the_inverse_is_written_as_a_superscript():
+    study = compute(load_example("classic"))
+    assert "z₀ = M⁻¹r₀" in working(study, solve(study.problem, precond="jacobi"), 0).text

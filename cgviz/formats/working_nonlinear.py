@@ -1,0 +1,102 @@
+"""The working of one step of a nonlinear method, in terms of g = ∇f and φ(α) = f(x + αd)."""
+
+from collections.abc import Iterator
+
+from cgviz.formats.working_terms import Line, StepWriter, dot
+from cgviz.model.arrays import Array, Scalar
+from cgviz.model.line import BLUR, LOOSE_C2, Search
+from cgviz.model.line_searches import LINE_SEARCHES
+
+_T = r"^\top "
+_BETAS = {
+    "fr": (("g_n", "g_n"), ("g_k", "g_k")),
+    "pr": (("g_n", "y_k"), ("g_k", "g_k")),
+    "pr+": (("g_n", "y_k"), ("g_k", "g_k")),
+    "hs": (("g_n", "y_k"), ("d_k", "y_k")),
+    "dy": (("g_n", "g_n"), ("d_k", "y_k")),
+}
+"""The inner products above and below the line."""
+_RESTARTS = {
+    "periodic": "periodic restart",
+    "Powell": "restart by Powell's test",
+    "no descent": "restart: no descent",
+}
+
+
+def nonlinear_lines(s: StepWriter) -> Iterator[Line]:
+    run, g, g_next = s.run, _negated(s.now.r), _negated(s.next.r)
+    yield s.line("x_k", "", s.now.x)
+    yield s.line("g_k", r"\nabla f(x_k)", g)
+    if not run.iterations:
+        return
+    is_steepest = s.k == 0 or s.k in run.restarts or run.method not in _BETAS
+    yield s.line("d_k", "-g_k" if is_steepest else "", s.now.d)
+    yield s.line(r"\alpha_k", rf"\text{{{_how_found(s)}}}", s.now.alpha)
+    yield s.line("x_n", r"x_k + \alpha_k d_k", s.next.x)
+    yield s.line("g_n", r"\nabla f(x_n)", g_next)
+    if g is not None and g_next is not None and s.now.d is not None and run.search:
+        yield from _conditions(s, run.search, g.dot(s.now.d), g_next.dot(s.now.d))
+    if run.method in _BETAS and s.k + 1 < run.iterations:
+        yield from _next_direction(s, g, g_next)
+
+
+def _negated(r: Array | None) -> Array | None:
+    return None if r is None else -r
+
+
+def _how_found(s: StepWriter) -> str:
+    if s.run.search is None:
+        return "the fixed step"
+    name = LINE_SEARCHES[s.run.search.kind].name
+    if s.k >= len(s.run.trials):
+        return name
+    count = len(s.run.trials[s.k])
+    return f"{name}, {count} trial{'s' * (count != 1)}"
+
+
+def _conditions(s: StepWriter, search: Search, slope0: float, slope: float) -> Iterator[Line]:
+    rise, alpha = s.next.f - s.now.f, s.now.alpha
+    yield s.line(r"\varphi'(0)", f"g_k{_T}d_k", slope0)
+    if search.kind == "exact":
+        yield s.line(r"\varphi'(\alpha_k)", f"g_n{_T}d_k", slope)
+        return
+    wanted = search.c1 * alpha * slope0
+    hidden = rise > wanted and abs(rise) <= 1e-10 * max(abs(s.run.fs[0]), abs(s.now.f), 1)
+    if hidden or abs(rise) <= BLUR * abs(s.now.f):
+        yield s.line(r"\varphi(\alpha_k) - \varphi(0)", r"\text{lost in rounding}", None)
+        bound = (2 * search.c1 - 1) * slope0
+        yield _at_most(s, r"\varphi'(\alpha_k)", slope, r"(2c_{1} - 1)\varphi'(0)", bound)
+    else:
+        name = r"\varphi(\alpha_k) - \varphi(0)"
+        yield _at_most(s, name, rise, r"c_{1}\alpha_k \varphi'(0)", wanted)
+    if search.kind != "armijo":
+        c2, symbol = (search.c2, "c_{2}") if search.kind == "wolfe" else (LOOSE_C2, LOOSE_C2)
+        limit = rf"{symbol}|\varphi'(0)|"
+        yield _at_most(s, r"|\varphi'(\alpha_k)|", abs(slope), limit, c2 * abs(slope0))
+
+
+def _at_most(s: StepWriter, name: str, value: Scalar, limit_name: str, limit: Scalar) -> Line:
+    holds = bool(value <= limit)
+    relation = r"\leq" if holds else ">"
+    left, right = s.line(name, "", value), s.line(f"{relation} {limit_name}", "", limit)
+    return Line(left.terms + right.terms, holds)
+
+
+def _next_direction(s: StepWriter, g: Array | None, g_next: Array | None) -> Iterator[Line]:
+    if reason := s.run.restarts.get(s.k + 1):
+        yield s.line(r"\beta_k", rf"\text{{{_RESTARTS[reason]}}}", 0.0)
+        yield s.line("d_n", "-g_n", s.next.d)
+        return
+    y = None if g is None or g_next is None else g_next - g
+    vectors = {"g_k": g, "g_n": g_next, "d_k": s.now.d, "y_k": y}
+    above, below = _BETAS[s.run.method]
+    if "y_k" in above + below:
+        yield s.line("y_k", "g_n - g_k", y)
+    top, bottom = (dot(vectors[u], vectors[v]) for u, v in (above, below))
+    formula = rf"\frac{{{_T.join(above)}}}{{{_T.join(below)}}}"
+    quotient = s.numerals.quotient(top, bottom, s.now.beta)
+    if s.run.method == "pr+":
+        formula = rf"\max\left(0, {formula}\right)"
+        quotient = quotient and rf"= \max\left(0, {quotient.removeprefix('= ')}\right)"
+    yield s.line(r"\beta_k", formula, s.now.beta, quotient)
+    yield s.line("d_n", r"-g_n + \beta_k d_k", s.next.d)
