@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import lru_cache
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -65,7 +65,9 @@ class _Step(StepWriter):
 
     def __init__(self, study: Study, run: Run, k: int, numerals: Numerals) -> None:
         super().__init__(run, k, numerals)
-        self.study, self.problem = study, cast(Quadratic, study.problem)
+        self.study = study
+        self.problem: Any = study.problem
+        """A Quadratic wherever it is used: nonlinear runs have lines of their own."""
         self.exact = run.precision == "exact"
         self.preconditioned = run.precond != "none"
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from cgviz.model.arrays import Array, norm
+from cgviz.model.betas import BetaRule
 from cgviz.model.descent import Stride
 from cgviz.model.line import Trial
 from cgviz.model.outcome import Status, Stop
@@ -17,8 +18,10 @@ from cgviz.model.run import Run
 class Journal:
     """`labels` are the fields of the run that say what was run."""
 
-    def __init__(self, start: Trial, quadratic: bool, has_beta: bool, **labels: Any) -> None:
-        self._labels, self._quadratic, self._has_beta = labels, quadratic, has_beta
+    def __init__(self, start: Trial, quadratic: bool, rule: BetaRule | None, **labels: Any) -> None:
+        self._labels, self._quadratic, self._rule = labels, quadratic, rule
+        self._before = start.g, -start.g
+        """The gradient and the direction of the latest step."""
         self._kept = vectors_kept(len(start.x))
         self.start = self.last = start
         self.iterations = 0
@@ -44,6 +47,7 @@ class Journal:
                 self._gs.append(end.g)
         if end:
             self._rows.append((end.alpha, beta, end.phi, gradient_norm, evaluations))
+            self._before = self.last.g, d
             self.last, self.residual_norm = end, gradient_norm
             self.iterations += 1
 
@@ -73,8 +77,7 @@ class Journal:
             rs=0 - gs,
             ds=np.array(self._ds).reshape(-1, xs.shape[1]) + 0,
             alphas=alphas[1:],
-            # Row k holds the β that builds d_{k+1}, so the last step has none.
-            betas=np.append(betas, np.nan)[2:] if self._has_beta else np.empty(0),
+            betas=self._betas(betas),
             residual_norms=norms,
             true_residual_norms=norms,
             fs=fs,
@@ -87,6 +90,14 @@ class Journal:
             minimum=minimum,
             **self._labels,
         )
+
+    def _betas(self, used: Array) -> Array:
+        """Row k holds the β that builds d_{k+1}; the last row, the β that would."""
+        if self._rule is None:
+            return np.empty(0)
+        g, d = self._before
+        last = 0.0 if self.iterations in self._restarts else self._rule(g, self.last.g, d)
+        return np.append(used, last if math.isfinite(last) else 0.0)[2:]
 
     def _measure(
         self, gaps: Array, errors: Array, rows: slice, es: Array, gs: Array, least: float

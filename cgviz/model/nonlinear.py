@@ -41,11 +41,11 @@ def descend(
     start = Trial(0.0, f, 0.0, 0.0, x0, g)
     if isinstance(rules, Rules):
         strides = line_descent(evaluate, start, rules)
-        search, has_beta = rules.search, rules.beta is not None
+        search, rule = rules.search, rules.beta
     else:
-        strides, search, has_beta = fixed_descent(evaluate, start, rules), None, False
+        strides, search, rule = fixed_descent(evaluate, start, rules), None, None
     quadratic = not isinstance(problem, Objective)
-    new_journal = partial(Journal, start, quadratic, has_beta, method=method, search=search)
+    new_journal = partial(Journal, start, quadratic, rule, method=method, search=search)
     journal = new_journal()
     initial = journal.residual_norm
     tolerance = max(tolerances[0] * initial, tolerances[1])

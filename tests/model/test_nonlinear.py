@@ -78,7 +78,7 @@ def test_with_exact_search_every_rule_is_linear_cg(method, n, seed):
     for posed in (problem, Objective(problem.value, problem.gradient, n)):
         run = solve(posed, method, line_search="exact")
         assert_allclose(run.xs, linear.xs, atol=1e-9)
-        assert_allclose(run.betas[:-1], linear.betas[:-1], rtol=1e-4)
+        assert_allclose(run.betas, linear.betas, rtol=1e-4, atol=1e-9)
 
 
 @settings(max_examples=60, derandomize=True, deadline=None)

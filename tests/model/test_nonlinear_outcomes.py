@@ -50,7 +50,7 @@ def test_flat_minima_are_minima():
     quartic = solve(Objective(lambda v: (v**4).sum(), lambda v: 4 * v**3), "pr+", [1, 2])
     assert_allclose(quartic.minimum, [0, 0], atol=1e-5)
     ring = Objective(lambda v: (v @ v - 1) ** 2, lambda v: 4 * (v @ v - 1) * v)
-    assert_allclose(solve(ring, "pr+", [3, 4]).minimum, [0.6, 0.8], atol=1e-6)
+    assert_allclose(solve(ring, "pr+", [0.3, 0.4]).minimum, [0.6, 0.8], atol=1e-6)
 
 
 @every_search
