@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from cgviz.export.options import ExportOptions
 from cgviz.model.arrays import real_vector
-from cgviz.model.quadratic import Quadratic
+from cgviz.model.objective import Problem
 from cgviz.preflight import require_qt
 from cgviz.scene.arguments import scene_for
 from cgviz.scene.study import compute, prepare
@@ -17,13 +17,13 @@ if TYPE_CHECKING:
 
 
 def show(
-    problem: Quadratic, x0: Any = None, *, block: bool | None = None, **choices: Any
+    problem: Problem, x0: Any = None, *, block: bool | None = None, **choices: Any
 ) -> "QMainWindow | None":
     """Open the window on a problem.
 
     Parameters
     ----------
-    problem : Quadratic
+    problem : Quadratic or Objective
     x0 : array_like, optional
         The start; zeros by default.
     block : bool, optional
@@ -57,7 +57,7 @@ def show(
 
 
 def save_figure(
-    problem: Quadratic,
+    problem: Problem,
     path: str | os.PathLike[str],
     x0: Any = None,
     *,
@@ -72,7 +72,7 @@ def save_figure(
 
     Parameters
     ----------
-    problem : Quadratic
+    problem : Quadratic or Objective
     path : path-like
         Its suffix chooses the format.
     x0 : array_like, optional

@@ -23,6 +23,15 @@ _SCENE_FLAGS: dict[str, _Flags] = {
         ("--solution", "VECTOR", "sets b = Ax*"),
         ("--x0", "VECTOR", "the start; or ones, or zeros (a fresh problem's)"),
     ),
+    "function that is not quadratic": (
+        ("--function", "TEXT", "f(x, y), as in '(1-x)^2 + 100(y-x^2)^2'"),
+        ("--logistic", "FILE", "logistic regression on a table; --mu regularises (default: 1)"),
+        ("--label", "COLUMN", "its column of labels, by name or number (default: found)"),
+        ("--line-search", "NAME", "wolfe (default), exact, armijo or quadratic"),
+        ("--c1", "NUMBER", "the constant of sufficient decrease (default: 1e-4)"),
+        ("--c2", "NUMBER", "the constant of curvature (default: 0.1)"),
+        ("--restart", "WHEN", "every N steps, powell, both as in 20,powell, or none (default)"),
+    ),
     "generated problem": (
         (
             "--generate",
@@ -39,7 +48,12 @@ _SCENE_FLAGS: dict[str, _Flags] = {
         ("--seed", "N", "for every random choice (default: 0)"),
     ),
     "methods": (
-        ("--method", "LIST", "any of sd, cd, cg, gd, od (default: sd,cd,cg; no cd if n > 100)"),
+        (
+            "--method",
+            "LIST",
+            "any of sd, cd, cg, gd, od, fr, pr, pr+, hs, dy (default: sd,cd,cg; no cd if n > 100; "
+            "sd,fr,pr+ for a function)",
+        ),
         ("--precond", "LIST", "one run with each of none, jacobi, ssor, ic0"),
         ("--reorthogonalise", None, "keep the residuals of cg orthogonal"),
         ("--directions", "ROWS", "one a row; or axes, eigenvectors, random, residuals"),
@@ -89,6 +103,8 @@ _EXAMPLES = (
     "cgviz --example worst-zigzag",
     'cgviz --A "4 1; 1 3" --b 1,2 --x0 2,1',
     "cgviz --A stiffness.mtx --solution ones --precond none,jacobi",
+    'cgviz --function "(1-x)^2 + 100(y-x^2)^2" --x0 -1.2,1',
+    "cgviz solve --example rosenbrock --method pr+ --line-search exact --restart powell",
     "cgviz solve --method cg --precision exact",
     'cgviz solve --A "3 2; 2 6" --b 2,-8 --x0 -2,-2 --format json',
     "cgviz solve --generate poisson2d --n 400 --precond none,ic0",

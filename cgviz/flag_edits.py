@@ -1,6 +1,7 @@
 """What each flag does to a scene. The tables give the order in which they apply."""
 
 import os
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -13,6 +14,7 @@ from cgviz.formats.json_text import parse_json
 from cgviz.formats.matrices import matrix_source
 from cgviz.formats.numbers import parse_number, quote
 from cgviz.model.arrays import is_sparse
+from cgviz.model.checks import check_nonlinear
 from cgviz.model.directions import NAMED_DIRECTIONS
 from cgviz.model.driver import check_limits
 from cgviz.model.errors import InputError
@@ -20,6 +22,7 @@ from cgviz.model.generators import FAMILIES, family_named
 from cgviz.model.methods import METHODS
 from cgviz.scene.arguments import preconditioned, reorthogonalised
 from cgviz.scene.edits import with_b, with_directions
+from cgviz.scene.functions import Function, Logistic
 from cgviz.scene.problems import Data, Linear, Recipe, as_rows
 from cgviz.scene.scene import RunSpec, Scene
 from cgviz.scene.study import RUN_LIMIT
@@ -32,7 +35,7 @@ _DIRECTION_ENTRY_LIMIT = 250_000
 
 def _with_A(scene: Scene, text: str) -> Scene:
     scene = scene.set("problem.A", matrix_source(text, "A"))
-    return scene.set("problem.b", "ones") if scene.problem.b == "generated" else scene
+    return scene.set("problem.b", "ones") if scene.get("problem.b") == "generated" else scene
 
 
 def _with_family(scene: Scene, text: str) -> Scene:
@@ -43,7 +46,9 @@ def _with_family(scene: Scene, text: str) -> Scene:
 
 
 def _with_setting(name: str, scene: Scene, text: str) -> Scene:
-    if not isinstance(recipe := scene.problem.A, Recipe):
+    if isinstance(scene.problem, Logistic):
+        return _with_logistic_setting(name, scene, text)
+    if not isinstance(recipe := scene.get("problem.A"), Recipe):
         raise InputError("this A is not generated; give --generate FAMILY too.")
     family = family_named(recipe.family)
     if name not in family.fields:
@@ -52,6 +57,33 @@ def _with_setting(name: str, scene: Scene, text: str) -> Scene:
     scene = _with_field(scene, f"problem.A.{name}", text)
     family.shape(scene.get("problem.A.n"))
     return scene
+
+
+def _with_logistic_setting(name: str, scene: Scene, text: str) -> Scene:
+    if name != "mu" and scene.get("problem.table") is not None:
+        raise InputError("it is for generated samples, and these come from a table.")
+    scene, least = _with_field(scene, f"problem.{name}", text), int(name == "n")
+    if scene.get(f"problem.{name}") < least:
+        raise InputError(f"it must be {least} or more, not {quote(text)}.")
+    return scene
+
+
+def _with_function(scene: Scene, text: str) -> Scene:
+    Function(text).build()
+    return scene.set("problem", Function(text))
+
+
+def _with_search(name: str, scene: Scene, text: str) -> Scene:
+    return _with_field(scene, f"search.{name}", text.strip().lower())
+
+
+def _with_restart(scene: Scene, text: str) -> Scene:
+    words = text.lower().replace(",", " ").split()
+    periods = [word for word in words if word != "powell"]
+    if not words or not re.fullmatch("|none|never|[0-9]{1,9}", " ".join(periods)):
+        raise InputError(f"expected a number of steps, powell or none, not {quote(text)}.")
+    period = int(periods[0]) if periods and periods[0].isdigit() else 0
+    return scene.set("search.restart", period or None).set("search.powell", "powell" in words)
 
 
 def _named(text: str, names: tuple[str, ...]) -> Any:
@@ -90,6 +122,8 @@ def _with_methods(scene: Scene, text: str) -> Scene:
     for method in methods:
         if method not in METHODS:
             raise InputError(f"unknown method {quote(method)}; choose from {', '.join(METHODS)}.")
+        if scene.linear is None and not METHODS[method].nonlinear:
+            check_nonlinear(scene.problem.build(), METHODS[method], "float64")
     if not 1 <= len(methods) <= RUN_LIMIT:
         raise InputError(f"give from 1 to {RUN_LIMIT} methods, as in sd,cd,cg.")
     return replace(scene, runs=tuple(map(RunSpec, methods)))
@@ -145,6 +179,7 @@ def with_assignment(scene: Scene, assignment: str) -> Scene:
 PROBLEM_EDITS: Edits = {
     "--A": _with_A,
     "--generate": _with_family,
+    "--function": _with_function,
     **{
         f"--{name}": partial(_with_setting, name)
         for name in ("n", "mu", "L", "clusters", "spread", "rho", "noise", "seed")
@@ -161,6 +196,10 @@ OTHER_EDITS: Edits = {
     "--method": _with_methods,
     "--precond": lambda scene, text: scene.set("runs", preconditioned(scene.runs, text.lower())),
     "--reorthogonalise": lambda scene, _: scene.set("runs", reorthogonalised(scene.runs)),
+    "--line-search": partial(_with_search, "kind"),
+    "--c1": partial(_with_search, "c1"),
+    "--c2": partial(_with_search, "c2"),
+    "--restart": _with_restart,
     "--precision": lambda scene, text: _with_field(scene, "precision", text),
     "--rtol": lambda scene, text: _with_limit(scene, "rtol", text),
     "--atol": lambda scene, text: _with_limit(scene, "atol", text),

@@ -4,6 +4,7 @@ It knows Fraction, int, float, bool, str, Path, None, Literal, tuples, frozenset
 `Data`, unions of these and ``Annotated[..., Between]``. A dataclass in a union carries its name
 in lower case under "kind"; where that is missing, the union's first dataclass is meant.
 `Data` from a file is a reference, ``{"file": …, "part": …}``, and is read again for its field.
+So is a `Labelled` table, with its "label".
 """
 
 import math
@@ -22,11 +23,13 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_typ
 from cgviz.formats.embedded import decode_data, encode_data
 from cgviz.formats.hints import choices_hint
 from cgviz.formats.json_text import Numeral
+from cgviz.formats.labelled import read_labelled
 from cgviz.formats.matrices import read_part
 from cgviz.formats.matrices.checks import VECTOR_ROLES
 from cgviz.formats.numbers import format_number, parse_number, quote
-from cgviz.model.arrays import to_float, to_fraction
+from cgviz.model.arrays import is_sparse, to_float, to_fraction
 from cgviz.model.errors import InputError
+from cgviz.scene.functions import Given, Labelled
 from cgviz.scene.problems import Data
 from cgviz.scene.view import Between
 
@@ -49,8 +52,23 @@ class _Reference:
     part: str = ""
 
 
+@dataclass(frozen=True)
+class _TableReference(_Reference):
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class _Samples:
+    features: Data
+    labels: Data
+
+
 def encode(value: Any, hint: Any, place: str = "", folder: Path | None = None) -> Any:
     """The JSON value for `value`; paths are written relative to `folder`."""
+    if isinstance(value, Given):
+        raise InputError(
+            "its function is Python code, which a scene file cannot hold; type the function instead"
+        )
     options = _options(hint)
     option = next((option for option in options if _holds(option, value)), None)
     if option is None:
@@ -118,7 +136,7 @@ def _assign(holder: Any, hint: Any, steps: list[str], readings: tuple[Any, ...],
         item_hint = _item_hints(option, len(holder), place)[i]
         item = _assign(holder[i], item_hint, rest, readings, f"{place}[{i}]")
         return (*holder[:i], item, *holder[i + 1 :])
-    if not is_dataclass(holder) or isinstance(holder, Data | type):
+    if not is_dataclass(holder) or isinstance(holder, Data | Labelled | Given | type):
         raise _fault(place, f"it has no part {quote(step)}; set it as a whole")
     hints = _field_hints(holder.__class__)
     _require_known(step, hints, place)
@@ -128,6 +146,10 @@ def _assign(holder: Any, hint: Any, steps: list[str], readings: tuple[Any, ...],
 
 
 def _encode_object(value: Any, place: str, folder: Path | None) -> dict[str, Any]:
+    if isinstance(value, Labelled) and value.path is None:
+        value = _Samples(Data(value.features), Data(value.labels))
+    elif isinstance(value, Labelled) and value.path is not None:
+        value = _TableReference(value.path, value.part, value.label)
     if isinstance(value, Data):
         if value.path is not None:
             part = {"part": value.part} if value.part else {}
@@ -187,6 +209,7 @@ def _check_bounds(number: Any, option: Any) -> None:
 def _decode_object(
     value: dict[str, Any], classes: list[Any], place: str, folder: Path | None
 ) -> Any:
+    classes = [option for option in classes if option is not Given]
     members, cls = dict(value), classes[0]
     if "kind" in members and "kind" not in _field_hints(cls):
         kinds, kind = {_kind(option): option for option in classes}, members.pop("kind")
@@ -195,6 +218,8 @@ def _decode_object(
         cls = kinds[kind]
     elif cls is Data and len(classes) > 1 and members.keys() & _field_hints(classes[1]).keys():
         cls = classes[1]  # No key of Data's is a field of a recipe.
+    if cls is Labelled:
+        return _read_table(members, place, folder)
     if cls is Data and members.keys() & {"file", "part"}:
         return _read_reference(members, place, folder)
     if cls is Data:
@@ -216,12 +241,31 @@ def _read_reference(members: dict[str, Any], place: str, folder: Path | None) ->
     reference = _decode_object(members, [_Reference], place, folder)
     field = place.rpartition(".")[2]
     with _at(place):
-        if not os.path.lexists(reference.file):
-            raise InputError(
-                f"the file {os.path.abspath(reference.file)} is missing; a scene holds only the "
-                "name of a matrix file, so move the two together"
-            )
+        _require_file(reference.file, "a matrix file")
         return read_part(reference.file, reference.part, field if field in VECTOR_ROLES else "A")
+
+
+def _read_table(members: dict[str, Any], place: str, folder: Path | None) -> Labelled:
+    if members.keys() & {"features", "labels"}:
+        samples = _decode_object(members, [_Samples], place, folder)
+        features, labels = samples.features.values, samples.labels.values
+        if is_sparse(features) or is_sparse(labels) or (features.ndim, labels.ndim) != (2, 1):
+            raise _fault(place, "the features must be a list of rows, and the labels a flat list")
+        return Labelled(features, labels)
+    table = _decode_object(members, [_TableReference], place, folder)
+    with _at(place):
+        _require_file(table.file, "a table")
+        return read_labelled(
+            f"{table.file}:{table.part}" if table.part else table.file, table.label
+        )
+
+
+def _require_file(path: Path, kind: str) -> None:
+    if not os.path.lexists(path):
+        raise InputError(
+            f"the file {os.path.abspath(path)} is missing; a scene holds only the name of {kind}, "
+            "so move the two together"
+        )
 
 
 def _holds(option: Any, value: Any) -> bool:

@@ -7,22 +7,29 @@ from typing import Any, get_args
 import numpy as np
 
 from cgviz.model.arrays import real_vector, to_fraction
+from cgviz.model.checks import check_limits, check_restart, checked_start
 from cgviz.model.directions import resolve_directions
-from cgviz.model.driver import check_limits
 from cgviz.model.errors import InputError
+from cgviz.model.expressions import TypedFunction
+from cgviz.model.line import DEFAULT_C1, DEFAULT_C2
+from cgviz.model.line_searches import checked_search
+from cgviz.model.logistic import LogisticRegression
 from cgviz.model.methods import method_named
-from cgviz.model.quadratic import Quadratic
+from cgviz.model.objective import Objective, Problem
 from cgviz.model.system import Precision
 from cgviz.scene.edits import as_lab
+from cgviz.scene.functions import Function, Given, Labelled, Logistic
 from cgviz.scene.problems import Linear, as_rows, vector_source
-from cgviz.scene.scene import Directions, Preconditioning, RunSpec, Scene
+from cgviz.scene.scene import Directions, Preconditioning, RunSpec, Scene, Search, SearchKind
 from cgviz.scene.study import RUN_LIMIT
+from cgviz.scene.view import View
 
 Runs = tuple[RunSpec, ...]
+NONLINEAR_RUNS: Runs = (RunSpec("sd"), RunSpec("fr"), RunSpec("pr+"))
 
 
 def scene_for(
-    problem: Quadratic,
+    problem: Problem,
     x0: Any = None,
     *,
     methods: str | Sequence[str] | None = None,
@@ -35,15 +42,22 @@ def scene_for(
     precision: Precision = "float64",
     precond: str | Sequence[str] = "none",
     reorthogonalise: bool = False,
+    line_search: SearchKind = "wolfe",
+    c1: float = DEFAULT_C1,
+    c2: float | None = None,
+    restart: int | None = None,
+    powell: bool = False,
     title: str = "",
     overlay: bool = False,
 ) -> Scene:
-    if not isinstance(problem, Quadratic):
-        raise InputError("The first argument must be a problem, such as cgviz.Quadratic(A, b).")
+    problem, _ = checked_start(problem, x0)
     check_limits(problem.n, rtol, atol, maxiter)
-    if x0 is not None:
-        real_vector(x0, "x₀", problem.n)
-    if methods is None:
+    checked_search(line_search, c1, DEFAULT_C2 if c2 is None else c2)
+    curvature = None if c2 is None else to_fraction(c2)
+    search = Search(line_search, to_fraction(c1), curvature, check_restart(restart), bool(powell))
+    if methods is None and isinstance(problem, Objective):
+        runs = NONLINEAR_RUNS
+    elif methods is None:
         usual = ("sd", "cd", "cg") if problem.n <= 3 else ("sd", "cg")
         runs = runs_to_precondition(tuple(map(RunSpec, usual)), precond, problem.n)
     else:
@@ -51,11 +65,13 @@ def scene_for(
     runs = preconditioned(runs, precond)
     if isinstance(directions, str):
         chosen = Directions(directions, conjugate=conjugate)  # type: ignore[arg-type]
+    elif isinstance(problem, Objective):
+        raise InputError("Directions are for cd and od, which need a Quadratic.")
     else:
         rows = as_rows(np.asarray(resolve_directions(problem, directions)))
         chosen = Directions("own", rows, conjugate=conjugate)
     scene = Scene(
-        Linear.of(problem),
+        described(problem) if isinstance(problem, Objective) else Linear.of(problem),
         "zeros" if x0 is None else vector_source(x0),
         chosen,
         reorthogonalised(runs) if reorthogonalise else runs,
@@ -67,8 +83,30 @@ def scene_for(
         if step_size is None
         else to_fraction(real_vector(step_size, "step_size", 1)[0]),
         title=title,
+        search=search,
     )
-    return (as_lab(scene) if problem.n > 3 else scene).set("view.overlay", overlay)
+    if isinstance(problem, Objective):
+        scene = replace(as_nonlinear(scene), runs=scene.runs)
+    elif problem.n > 3:
+        scene = as_lab(scene)
+    return scene.set("view.overlay", overlay)
+
+
+def described(objective: Objective) -> Function | Logistic | Given:
+    """In a form that can be edited and saved, if it has one."""
+    if isinstance(objective, TypedFunction):
+        return Function(objective.text)
+    if isinstance(objective, LogisticRegression):
+        table = Labelled(objective.features, objective.labels)
+        return Logistic(to_fraction(objective.mu), table=table)
+    return Given(objective)
+
+
+def as_nonlinear(scene: Scene) -> Scene:
+    """The runs and view that a function which is not quadratic starts with."""
+    plots = View(measure="gap", charts=frozenset({"gradient-norm"}))
+    view = View() if scene.problem.unknowns == 2 else plots
+    return replace(scene, runs=NONLINEAR_RUNS, view=view)
 
 
 def runs_to_precondition(runs: Runs, precond: str | Sequence[str], n: int) -> Runs:

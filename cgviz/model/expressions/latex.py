@@ -1,0 +1,126 @@
+"""A parsed function as LaTeX. Nothing of the typed text itself gets through.
+
+Typesetting takes twice as long for each level of fractions, roots, exponents and tall brackets.
+`room` counts the levels still allowed; below them the formula is written on the line.
+"""
+
+import math
+import re
+
+from cgviz.model.expressions.tree import Call, Name, Node, Number, Power, Product, Sum
+
+_MOST_LEVELS = 4
+_WORK = 2000
+"""The limit on a formula's length times 2 to the power of its levels."""
+_ROOTS = {"sqrt": r"\sqrt", "cbrt": r"\sqrt[3]"}
+_OPERATORS = {
+    "asin": r"\arcsin",
+    "acos": r"\arccos",
+    "atan": r"\arctan",
+    "log10": r"\log_{10}",
+    "log2": r"\log_{2}",
+} | {name: rf"\text{{{name}}}" for name in ("atan2", "hypot", "min", "max", *_ROOTS)}
+
+
+def latex_terms(node: Node) -> tuple[str, ...]:
+    """The top-level summands; each has its sign, except a first one that is positive."""
+    room = min(int(math.log2(_WORK / max(len(node.span.text), 1))), _MOST_LEVELS)
+    return _terms(node, room) if isinstance(node, Sum) else (_latex(node, room),)
+
+
+def _terms(node: Sum, room: int) -> tuple[str, ...]:
+    first, *rest = (f"{sign} {_grouped(term, room)}" for sign, term in node.terms)
+    return (first.removeprefix("+ ").replace("- ", r"\text{−}", first[0] == "-"), *rest)
+
+
+def _latex(node: Node, room: int) -> str:
+    if isinstance(node, Number):
+        return _number(node.value)
+    if isinstance(node, Name):
+        return r"\pi" if node.name == "pi" else node.name
+    if isinstance(node, Sum):
+        return " ".join(_terms(node, room))
+    if isinstance(node, Product):
+        return _product(node, room)
+    if isinstance(node, Power):
+        return _power(node, room)
+    if node.name == "abs":
+        return _enclosed(node.arguments, room, "||")
+    if node.name in _ROOTS and room:
+        return f"{_ROOTS[node.name]}{{{_latex(node.arguments[0], room - 1)}}}"
+    return _OPERATORS.get(node.name, "\\" + node.name) + _enclosed(node.arguments, room)
+
+
+def _number(value: float) -> str:
+    digits, _, exponent = repr(value).removesuffix(".0").partition("e")
+    if not exponent:
+        return digits
+    return ("" if digits == "1" else rf"{digits} \cdot ") + f"10^{{{int(exponent)}}}"
+
+
+def _power(node: Power, room: int) -> str:
+    base, exponent = node.base, node.exponent
+    if not room and not isinstance(exponent, Number | Name):
+        return r"\text{pow}" + _enclosed((base, exponent), room)
+    is_plain = isinstance(base, Name | Call) or (
+        isinstance(base, Number) and "^" not in _number(base.value)
+    )
+    # Tall brackets under an exponent count as two levels.
+    inner = room - 1 if room and _has_division(base) else room
+    below = _latex(base, inner) if is_plain else _enclosed((base,), inner)
+    return f"{below}^{{{_latex(exponent, max(room - 1, 0))}}}"
+
+
+def _product(node: Product, room: int) -> str:
+    """What stands before a division goes above the bar, and what follows it goes beside."""
+    done: list[str] = []
+    above: list[Node] = []
+    below: list[Node] = []
+    for sign, factor in node.factors:
+        if sign == "*" and below:
+            done.append(_fraction(above, below, room))
+            above, below = [], []
+        (above if sign == "*" else below).append(factor)
+    last = [_fraction(above, below, room)] if below else [_grouped(f, room) for f in above]
+    return _side_by_side(done + last)
+
+
+def _fraction(above: list[Node], below: list[Node], room: int) -> str:
+    top, bottom = (
+        _side_by_side([_grouped(factor, max(room - 1, 0)) for factor in side])
+        if side[1:]
+        else _latex(side[0], max(room - 1, 0))
+        for side in (above, below)
+    )
+    return rf"\frac{{{top}}}{{{bottom}}}" if room else f"(({top})/({bottom}))"
+
+
+def _side_by_side(factors: list[str]) -> str:
+    text = factors[0]
+    for factor in factors[1:]:
+        # Without a dot, 2·3 would read as 23 and 2·½ as two and a half.
+        if re.match(r"[0-9]|\\frac", factor):
+            text += r" \cdot "
+        else:
+            text += r"\," if re.match(r"\\(?!left|pi)", factor) else " "
+        text += factor
+    return text
+
+
+def _grouped(node: Node, room: int) -> str:
+    return _enclosed((node,), room) if isinstance(node, Sum) else _latex(node, room)
+
+
+def _enclosed(nodes: tuple[Node, ...], room: int, pair: str = "()") -> str:
+    is_tall = room > 1 and any(map(_has_division, nodes))
+    text = ", ".join(_latex(node, room - is_tall) for node in nodes)
+    return rf"\left{pair[0]}{text}\right{pair[1]}" if is_tall else pair[0] + text + pair[1]
+
+
+def _has_division(node: Node) -> bool:
+    if isinstance(node, Sum | Product):
+        parts = node.terms if isinstance(node, Sum) else node.factors
+        return any(sign == "/" or _has_division(part) for sign, part in parts)
+    if isinstance(node, Call):
+        return any(map(_has_division, node.arguments))
+    return isinstance(node, Power) and _has_division(node.base)
