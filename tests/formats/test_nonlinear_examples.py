@@ -23,6 +23,7 @@ def test_valleys(name, minimum):
 def test_himmelblau_has_four_minima():
     assert all(run.x == pytest.approx([3, 2], abs=1e-2) for run in runs("himmelblau"))
     f = load_example("himmelblau").problem.build()
+    assert solve(f, "fr", maxiter=200).iterations > 5 * solve(f, "fr", powell=True).iterations
     for minimum in (-2.805118, 3.131312), (-3.779310, -3.283186), (3.584428, -1.848126):
         assert solve(f, "pr+", np.sign(minimum) * 3).x == pytest.approx(minimum, abs=1e-5)
 

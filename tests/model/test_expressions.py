@@ -160,6 +160,7 @@ def test_latex():
     f = TypedFunction("-x/2 + 100(y - x²)² - 2*3pi sqrt(x)")
     terms = r"\text{−}\frac{x}{2}", "+ 100 (y - x^{2})^{2}", r"- 2 \cdot 3 \pi\,\sqrt{x}"
     assert (f.latex_terms, f.latex) == (terms, " ".join(terms))
+    assert TypedFunction("||x| - 1|").latex == r"|\,|x| - 1|"
 
 
 @pytest.mark.parametrize("wrapping", ["1/(%s)", "sqrt(%s)", "x^(%s)", "(x/2 + %s)^2", "|1/y+%s|"])

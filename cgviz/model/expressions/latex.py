@@ -114,7 +114,10 @@ def _grouped(node: Node, room: int) -> str:
 def _enclosed(nodes: tuple[Node, ...], room: int, pair: str = "()") -> str:
     is_tall = room > 1 and any(map(_has_division, nodes))
     text = ", ".join(_latex(node, room - is_tall) for node in nodes)
-    return rf"\left{pair[0]}{text}\right{pair[1]}" if is_tall else pair[0] + text + pair[1]
+    if is_tall:
+        return rf"\left{pair[0]}{text}\right{pair[1]}"
+    # Two bars side by side would be set as a norm.
+    return re.sub(r"\|(?=\|)", r"|\\,", pair[0] + text + pair[1])
 
 
 def _has_division(node: Node) -> bool:
