@@ -74,6 +74,10 @@ def _member(kind: str, key: str, text: str, hint: str, applies: Callable[[Study]
     return Action(f"{kind} {key}", text, flip, "", hint, on(read), on(applies))
 
 
+def _is_linear(window: "Window") -> bool:
+    return not window.document.study.nonlinear
+
+
 def _in_space(window: "Window") -> bool:
     return in_space(window.document.study)
 
@@ -164,7 +168,7 @@ EDIT: Entries = [
         lambda w: table_export.copy_formulas(w, latex=True),
     ),
     None,
-    _setting("exact", "E&xact Fractions", "precision", "exact", "float64"),
+    _setting("exact", "E&xact Fractions", "precision", "exact", "float64", enabled=_is_linear),
 ]
 VIEW: Entries = [
     Action(
@@ -199,7 +203,16 @@ VIEW: Entries = [
     Menu(
         "Lo&wer Row",
         [
-            _setting(f"lower {key}", text, "view.lower_row", key, key, enabled=_in_space)
+            _setting(
+                f"lower {key}",
+                text,
+                "view.lower_row",
+                key,
+                key,
+                enabled=_in_space
+                if key in ("stretched", "none")
+                else lambda w: _in_space(w) and _is_linear(w),
+            )
             for key, text in LOWER_ROWS.items()
         ],
     ),

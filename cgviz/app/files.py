@@ -71,7 +71,7 @@ class Files:
         self._document.open(partial(load_scene, path), path, opened, refuse)
 
     def choose_and_load(self, role: str) -> None:
-        title = f"Load {ROLES[role]}"
+        title = f"Load {ROLES.get(role, role)}"
         if path := dialogs.ask_to_open(self._window, title, self.folder, FILE_FILTER):
             self.load(path, role)
 

@@ -7,7 +7,8 @@ from cgviz.app.worker import Job
 from cgviz.model.errors import InputError
 from cgviz.model.outcome import Status
 from cgviz.model.symmetry import NotSymmetricError
-from cgviz.scene.problems import TYPED_SIZE_LIMIT
+from cgviz.scene.functions import Logistic
+from cgviz.scene.problems import TYPED_SIZE_LIMIT, Linear
 from cgviz.scene.scene import Scene
 from cgviz.scene.study import Advance, Study, compute, finish, prepare
 
@@ -31,9 +32,14 @@ def _offering_remedy(scene: Scene) -> Iterator[None]:
 
 
 def is_quick(scene: Scene) -> bool:
-    A = scene.problem.A
+    A, problem = scene.A, scene.problem
     exact = any((spec.precision or scene.precision) == "exact" for spec in scene.runs)
     small = isinstance(A, tuple) and len(A) <= (3 if exact else TYPED_SIZE_LIMIT)
+    if isinstance(problem, Logistic):
+        samples = problem.m if problem.table is None else len(problem.table.labels)
+        small = problem.unknowns <= 3 and samples <= 2000
+    elif not isinstance(problem, Linear):
+        small = problem.unknowns <= 3
     return small and (scene.maxiter or 0) <= _QUICK_STEPS
 
 

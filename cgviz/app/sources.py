@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from cgviz.formats.labelled import read_labelled
 from cgviz.formats.literals import format_matrix
 from cgviz.formats.matrices import matrix_source, read_matrix
 from cgviz.model.errors import InputError
 from cgviz.scene import edits
+from cgviz.scene.functions import Labelled, Logistic
 from cgviz.scene.problems import Data, Recipe
 from cgviz.scene.scene import Scene
 from cgviz.scene.study import Study
@@ -19,8 +21,19 @@ _PATHS = {"A": "problem.A", "b": "problem.b", "solution": "problem.solution", "x
 
 def entry_text(role: str, study: Study) -> str:
     """What a field shows; it is empty where the scene does not use it."""
+    if role in ("table", "label"):
+        table = study.scene.get("problem.table")
+        return (
+            ""
+            if table is None
+            else table.label
+            if role == "label"
+            else table.path.name
+            if table.path
+            else ""
+        )
     source = study.scene.get(_PATHS[role])
-    if source is None or (role == "b" and study.scene.problem.solution is not None):
+    if source is None or (role == "b" and study.scene.get("problem.solution") is not None):
         return ""
     if isinstance(source, Data):
         name = source.path and source.path.name + (source.part and f":{source.part}")
@@ -30,22 +43,37 @@ def entry_text(role: str, study: Study) -> str:
 
 def with_entry(study: Study, role: str, text: str) -> Scene:
     word, scene = text.strip().lower(), study.scene
+    if role in ("table", "label"):
+        return _with_table(study, role, text.strip())
     if role == "A":
-        A: Any = matrix_source(_beside_the_last(scene.problem.A, text), role)
+        A: Any = matrix_source(_beside_the_last(scene.A, text), role)
         return edits.refitted(edits.with_matrix(study, A))
     words = [
         "zeros",
         "ones",
-        *["generated"] * (role == "b" and isinstance(scene.problem.A, Recipe)),
+        *["generated"] * (role == "b" and isinstance(scene.A, Recipe)),
     ]
     if word in words or (role == "solution" and not word):
         return _with_vector(scene, role, word or None)
-    return _with_vector(scene, role, matrix_source(_beside_the_last(scene.problem.A, text), role))
+    return _with_vector(scene, role, matrix_source(_beside_the_last(scene.A, text), role))
+
+
+def _with_table(study: Study, role: str, text: str) -> Scene:
+    table = study.scene.get("problem.table")
+    if role == "table":
+        return edits.with_logistic(
+            study, table=read_labelled(_beside_the_last(table, text)) if text else None
+        )
+    if table.path is None:
+        raise InputError("These samples come from no file, so they have no other columns.")
+    return edits.with_logistic(
+        study, table=read_labelled(f"{table.path}{table.part and ':'}{table.part}", text)
+    )
 
 
 def _beside_the_last(A: object, text: str) -> str:
     """Fields show bare file names, so a bare name is looked for beside the matrix first."""
-    if isinstance(A, Data) and A.path and re.fullmatch(r"[\w.+-]{1,200}(:.+)?", text):
+    if isinstance(A, Data | Labelled) and A.path and re.fullmatch(r"[\w.+-]{1,200}(:.+)?", text):
         return (
             str(A.path.parent / text)
             if (A.path.parent / text.partition(":")[0]).is_file()
@@ -55,12 +83,20 @@ def _beside_the_last(A: object, text: str) -> str:
 
 
 def _with_vector(scene: Scene, role: str, source: Any) -> Scene:
+    if scene.linear is None and role != "x0":
+        raise InputError(f"A function has no {ROLES[role]}; load a matrix A first.")
     scene = edits.with_b(scene, source) if role == "b" else scene.set(_PATHS[role], source)
     return edits.refitted(scene)
 
 
 def with_files(study: Study, paths: Sequence[Path]) -> Scene:
     """A matrix is A. A vector is b, unless its file is named like x0, start or solution."""
+    if (
+        isinstance(study.scene.problem, Logistic)
+        and len(paths) == 1
+        and ".mtx" not in paths[0].suffixes
+    ):
+        return _with_table(study, "table", str(paths[0]))
     roles: dict[str, Data] = {}
     for path in paths:
         data, role = read_matrix(path, "A"), "A"

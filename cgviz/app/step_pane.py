@@ -109,6 +109,8 @@ class StepPane(QWidget):
                 self.chooser.addItem(marker_icon(style), label)
         self.chooser.setCurrentIndex(study.traces.index(study.selected))
         self.exact.setChecked(study.scene.precision == "exact")
+        if self.exact.isHidden() != study.nonlinear:
+            self.exact.setHidden(study.nonlinear)
         if self._pages.currentWidget() is self.table:
             self.table.follow(study.selected.run, frame.playhead, steady=dragging)
         else:

@@ -43,6 +43,7 @@ WIDE_COLUMNS = {name: cell for name, cell in COLUMNS.items() if name not in ("x"
     "x": lambda step, digits: short_vector(step.x, digits - 1),
 }
 """For n > 3, where norms say more than the first entries of vectors. The count is the same."""
+_FOR_FUNCTIONS = {"r": "−∇f", "‖r‖": "‖∇f‖", "‖e‖ᴀ": ""}
 _FIELDS = {"x": "x", "r": "r", "d": "d", "α": "alpha", "β": "beta", "f": "f"}
 
 
@@ -69,8 +70,8 @@ class StepModel(QAbstractTableModel):
         return COLUMNS if len(self.run.x) <= 3 else WIDE_COLUMNS
 
     def set_run(self, run: Run) -> None:
-        columns, self.run, self._texts = self.columns, run, {}
-        if columns is not self.columns:
+        columns, nonlinear, self.run, self._texts = self.columns, self.run.nonlinear, run, {}
+        if columns is not self.columns or nonlinear != run.nonlinear:
             self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(columns) - 1)
         count = run.iterations + 1
         if count > self._count:
@@ -125,7 +126,8 @@ class StepModel(QAbstractTableModel):
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
         if role == 0 and orientation == Qt.Orientation.Horizontal:
-            return list(self.columns)[section]
+            name = list(self.columns)[section]
+            return _FOR_FUNCTIONS.get(name, name) if self.run.nonlinear else name
         return None
 
 

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QTabWidget
 from cgviz.app.actions import SWITCHES
 from cgviz.app.appearance import Appearance, palette
 from cgviz.app.controls.form import Form, focus_wants
-from cgviz.app.docks import layers, methods, problem, runs, sources
+from cgviz.app.docks import functions, layers, methods, problem, runs, sources
 from cgviz.app.document import Document
 from cgviz.app.files import Files
 from cgviz.app.layout_memory import LayoutMemory
@@ -44,6 +44,7 @@ class Window(QMainWindow):
             "": [*sources.controls(self.files.choose_and_load), *problem.controls()],
             "Directions": methods.direction_controls(),
             "Methods": methods.method_controls(),
+            "Line search": functions.search_controls(),
             "Running": methods.stopping_controls(),
         }
         self.problem = Form(self.document, sections)

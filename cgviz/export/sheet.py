@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from PySide6.QtCore import QPointF
 from PySide6.QtGui import QPainter
 
 from cgviz.export.options import ExportOptions
@@ -18,6 +19,7 @@ from cgviz.views.projection import Box
 from cgviz.views.space_panel import SpacePanel
 from cgviz.views.text import HEADING, Math
 from cgviz.views.theme import THEMES
+from cgviz.views.typeset import typeset
 
 _MARGIN = 10
 _HEADING_HEIGHT = 34
@@ -43,11 +45,24 @@ class Sheet:
             heading = elided(title, HEADING, True, box.width)
             ink.text(self.size[0] / 2, box.top, heading, HEADING, theme.ink, (0.5, 0), bold=True)
             box = box.inset(0, _HEADING_HEIGHT, 0, 0)
+        if latex := getattr(self.frame.study.problem, "latex", ""):
+            box = box.inset(0, self._paint_formula(painter, latex, box), 0, 0)
         keys = self._keys()
         height = legend.ROW_HEIGHT * len(legend.in_rows(keys, box.width))
         legend.paint_rows(ink, keys, box.inset(0, box.height - height, 0, 0))
         for _, spot, drawing in draw(self.figure, self.frame, box.inset(0, 0, 0, height + 2)):
             paint_panel(ink, drawing, spot)
+
+    def _paint_formula(self, painter: QPainter, latex: str, box: Box) -> int:
+        """Centre it at the top of the box, shrunk to fit, and give its height."""
+        formula = typeset(f"f(x, y) = {latex}", 17)
+        scale = min(1, box.width / formula.width)
+        painter.save()
+        painter.translate(box.centre[0], box.top - 3)
+        painter.scale(scale, scale)
+        formula.paint(painter, QPointF(-formula.width / 2, formula.ascent), self.frame.theme.ink)
+        painter.restore()
+        return round(scale * (formula.ascent + formula.descent)) + 4
 
     def _keys(self) -> list[Key]:
         panels, study = self.figure.panels, self.frame.study
@@ -56,7 +71,14 @@ class Sheet:
         if len(spaces) == len(panels):
             keys = [keys[i] for i in sorted({i for panel in spaces for i in panel.traces})]
         if spaces and study.solution is not None:
-            keys.append(Key(Math("Solution $x$*"), self.frame.theme.ink, "star", line=False))
+            keys.append(
+                Key(
+                    Math("Minimum $x$*" if study.nonlinear else "Solution $x$*"),
+                    self.frame.theme.ink,
+                    "star",
+                    line=False,
+                )
+            )
         return keys
 
 

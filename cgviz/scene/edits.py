@@ -11,6 +11,7 @@ from cgviz.model.arrays import Array, largest
 from cgviz.model.ellipses import from_axes
 from cgviz.model.methods import METHODS
 from cgviz.model.system import EXACT_SIZE_LIMIT
+from cgviz.scene.functions import Logistic
 from cgviz.scene.problems import (
     Data,
     Linear,
@@ -21,11 +22,11 @@ from cgviz.scene.problems import (
     as_rows,
     vector_source,
 )
-from cgviz.scene.scene import DirectionKind, Directions, RunSpec, Scene
+from cgviz.scene.scene import DirectionKind, Directions, RunSpec, Scene, Search
 from cgviz.scene.study import Study
 from cgviz.scene.view import View
 
-_MERGED_BY_FIELD = (Scene, Linear, Recipe, View, Directions)
+_MERGED_BY_FIELD = (Scene, Linear, Recipe, Logistic, Search, View, Directions)
 
 
 def rounded(values: Array, resolution: float) -> Vector:
@@ -43,6 +44,9 @@ def tidied(scene: Scene, before: Scene) -> Scene:
     if scene.description and (scene.problem, scene.x0) != (before.problem, before.x0):
         scene = replace(scene, title="", description="")
     view, old = scene.view, before.view
+    if (view.lower_row, view.hessian_at) != (old.lower_row, old.hessian_at):
+        camera = replace(scene.navigation.lower_camera, zoom=1.0, shift=(0.0, 0.0))
+        scene = scene.set("navigation.lower_camera", camera)
     if view.surface != old.surface:
         return refitted(scene)
     if (view.lower_row, view.stretch) != (old.lower_row, old.stretch):
@@ -52,7 +56,7 @@ def tidied(scene: Scene, before: Scene) -> Scene:
 
 def with_size(study: Study, n: int) -> Scene:
     """Cut A down, or border it so that the new axis is coupled and A stays definite if it was."""
-    A = study.problem.exact_data()[0][:n, :n]
+    A = study.quadratic.exact_data()[0][:n, :n]
     while len(A) < n:
         values = np.abs(np.linalg.eigvalsh(A.astype(float)))
         least, mean = float(values.min()) or 1.0, float(values.mean()) or 1.0
@@ -64,9 +68,11 @@ def with_size(study: Study, n: int) -> Scene:
 
 def with_matrix(study: Study, A: Rows | Data) -> Scene:
     """Set A; if its size is new, cut, pad or reset the vectors to match."""
-    scene, problem = study.scene, study.scene.problem
+    scene, problem = study.scene, study.scene.linear
     rows, n = A.values.shape if isinstance(A, Data) else (len(A), len(A[0]))
-    given_b = getattr(study.problem, "observed", study.problem.b)
+    if problem is None:
+        return _afresh(Linear(A), n)
+    given_b = getattr(study.problem, "observed", study.quadratic.b)
     if problem.b == "generated":
         problem = replace(problem, b=vector_source(given_b))
     if (rows, n) != (len(given_b), study.problem.n):
@@ -77,14 +83,28 @@ def with_matrix(study: Study, A: Rows | Data) -> Scene:
 
 def with_recipe(study: Study, recipe: Recipe) -> Scene:
     """Generate A. A right-hand side that the user chose lasts while the family and size do."""
-    problem, old = study.scene.problem, study.scene.problem.A
+    problem, old = study.scene.linear, study.scene.A
     if isinstance(old, Recipe) and (old.family, old.n) == (recipe.family, recipe.n):
         return study.scene.set("problem.A", recipe)
     fresh = Linear(recipe, "generated", normal_equations=recipe.family == "assimilation")
+    if problem is None:
+        return _afresh(fresh, recipe.n)
     if isinstance(old, Recipe) and old.family == recipe.family and isinstance(problem.b, str):
         fresh = replace(fresh, b=problem.b, normal_equations=problem.normal_equations)
     scene = replace(study.scene, problem=fresh, x0="zeros")
     return _for_size(study, scene, recipe.n)
+
+
+def _afresh(problem: Linear, n: int) -> Scene:
+    """Little of a scene about a function suits Ax = b."""
+    return Scene(problem) if n <= 3 else as_lab(Scene(problem, runs=(RunSpec("sd"), RunSpec("cg"))))
+
+
+def with_logistic(study: Study, **changes: Any) -> Scene:
+    assert isinstance(study.scene.problem, Logistic)
+    problem = replace(study.scene.problem, **changes)
+    x0 = study.scene.x0 if problem.unknowns == study.problem.n else "zeros"
+    return refitted(replace(study.scene, problem=problem, x0=x0))
 
 
 def _for_size(study: Study, scene: Scene, n: int) -> Scene:
@@ -118,12 +138,12 @@ def _resized(vector: object, n: int, fill: int) -> VectorSource:
 
 
 def with_b(scene: Scene, b: VectorSource | Literal["generated"]) -> Scene:
-    return scene.set("problem", replace(scene.problem, b=b, solution=None))
+    return scene.set("problem.b", b).set("problem.solution", None)
 
 
 def with_solution(study: Study, solution: Vector) -> Scene:
     """Move x*, by setting b = Ax*."""
-    A = study.problem.exact_data()[0]
+    A = study.quadratic.exact_data()[0]
     return with_b(study.scene, tuple(A @ np.array(solution, dtype=object)))
 
 
@@ -213,8 +233,15 @@ def with_run(study: Study, **changes: Any) -> Scene:
         spec,
         precond=spec.precond if method.preconditionable else "none",
         reorthogonalise=spec.reorthogonalise and method.reorthogonalisable,
+        line_search=spec.line_search if searches(study, spec.method) else None,
+        restart=spec.restart if method.beta else None,
     )
     return replace(study.scene, runs=tuple(runs))
+
+
+def searches(study: Study, method: str) -> bool:
+    """Whether a method needs a line search on this problem."""
+    return METHODS[method].beta is not None or (study.nonlinear and method == "sd")
 
 
 def with_run_added(study: Study) -> Scene:

@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal, TypeAlias
 
 from cgviz.model.system import Precision
 from cgviz.scene.functions import Function, Given, Logistic
-from cgviz.scene.problems import Linear, Rows, VectorSource
+from cgviz.scene.problems import Data, Linear, Recipe, Rows, VectorSource
 from cgviz.scene.view import Between, Navigation, View
 
 Preconditioning: TypeAlias = Literal["none", "jacobi", "ssor", "ic0"]
@@ -84,6 +84,14 @@ class Scene:
     def linear(self) -> Linear | None:
         """The problem, if it is Ax = b."""
         return self.problem if isinstance(self.problem, Linear) else None
+
+    @property
+    def A(self) -> Rows | Data | Recipe | None:
+        return None if self.linear is None else self.linear.A
+
+    @property
+    def normal_equations(self) -> bool:
+        return self.linear is not None and self.linear.normal_equations
 
     def get(self, path: str) -> Any:
         """The value at a dotted path such as ``"view.overlay"``."""

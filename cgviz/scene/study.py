@@ -11,7 +11,10 @@ from cgviz.model.directions import resolve_directions
 from cgviz.model.driver import check_limits, solve
 from cgviz.model.errors import InputError
 from cgviz.model.lanczos import Estimate, effective_spectrum
+from cgviz.model.line import DEFAULT_C2
+from cgviz.model.line_searches import LINE_SEARCHES
 from cgviz.model.methods import method_named
+from cgviz.model.objective import Problem
 from cgviz.model.outcome import Status, Stop
 from cgviz.model.preconditioners import PRECONDITIONERS
 from cgviz.model.progress import Progress
@@ -23,7 +26,9 @@ from cgviz.scene.scene import RunSpec, Scene
 RUN_LIMIT = 12
 _UNFINISHED = (Status.RUNNING, Status.CANCELLED)
 
-_settings = attrgetter("x0", "directions", "rtol", "atol", "maxiter", "precision", "step_size")
+_settings = attrgetter(
+    "x0", "directions", "rtol", "atol", "maxiter", "precision", "step_size", "search"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,11 +40,13 @@ class Trace:
     key: str
     """The method's id, numbered if it occurs again: "cg", "cg2"."""
     label: str
-    problem: Quadratic
+    problem: Problem
 
     @cached_property
     def estimate(self) -> Estimate | None:
         """The spectrum that governs this run, as far as it is known by now."""
+        if not isinstance(self.problem, Quadratic):
+            return None
         if self.run.status in _UNFINISHED and self.spec.precond != "none":
             return None
         return effective_spectrum(self.problem, self.run)
@@ -48,7 +55,7 @@ class Trace:
 @dataclass(frozen=True, eq=False)
 class Study:
     scene: Scene
-    problem: Quadratic
+    problem: Problem
     x0: Array
     directions: Array | None
     """The u_k as rows, if any run uses given ones."""
@@ -60,7 +67,21 @@ class Study:
 
     @cached_property
     def solution(self) -> Array | None:
+        """x*; for a function, a minimum that a run was heading for, the selected one's first."""
+        if self.nonlinear:
+            minima = (trace.run.minimum for trace in (self.selected, *self.traces))
+            return next((point for point in minima if point is not None), None)
         return self.problem.solution_near(self.x0)
+
+    @property
+    def nonlinear(self) -> bool:
+        return not isinstance(self.problem, Quadratic)
+
+    @property
+    def quadratic(self) -> Quadratic:
+        """The problem, for code that applies only to Ax = b."""
+        assert isinstance(self.problem, Quadratic)
+        return self.problem
 
     @property
     def selected(self) -> Trace:
@@ -180,22 +201,24 @@ def _assemble(scene: Scene, previous: Study | None, make_run: Callable[..., Run]
     return Study(scene, problem, x0, shown, traces)
 
 
-def _directions(scene: Scene, problem: Quadratic) -> Array | None:
+def _directions(scene: Scene, problem: Problem) -> Array | None:
     if not any(method_named(spec.method).takes_directions for spec in scene.runs):
         return None
+    if not isinstance(problem, Quadratic):
+        return None  # The run says why it cannot be done.
     chosen = scene.directions
     given = chosen.vectors if chosen.kind == "own" else chosen.kind
     return resolve_directions(problem, given, abs(chosen.seed))
 
 
-def _waiting(scene: Scene, problem: Quadratic, spec: RunSpec, directions: Array | None) -> Run:
+def _waiting(scene: Scene, problem: Problem, spec: RunSpec, directions: Array | None) -> Run:
     run = _run(replace(scene, maxiter=0), problem, spec, directions)
     return replace(run, status=Status.RUNNING, message="Waiting.")
 
 
 def _run(
     scene: Scene,
-    problem: Quadratic,
+    problem: Problem,
     spec: RunSpec,
     directions: Array | None,
     watch: Callable[[Progress], bool] | None = None,
@@ -213,6 +236,11 @@ def _run(
         precision=spec.precision or scene.precision,
         precond=spec.precond,
         reorthogonalise=spec.reorthogonalise,
+        line_search=spec.line_search or scene.search.kind,
+        c1=float(scene.search.c1),
+        c2=float(DEFAULT_C2 if scene.search.c2 is None else scene.search.c2),
+        restart=(scene.search.restart if spec.restart is None else spec.restart) or None,
+        powell=scene.search.powell,
         watch=watch,
     )
 
@@ -230,6 +258,8 @@ def label_of(scene: Scene, spec: RunSpec) -> str:
         PRECONDITIONERS[spec.precond].name if spec.precond != "none" else "",
         spec.precision or "",
         "reorthogonalised" * spec.reorthogonalise,
+        LINE_SEARCHES[spec.line_search].name if spec.line_search else "",
+        "" if spec.restart is None else f"restart {spec.restart or 'never'}",
     ]
     if spec.is_variant:
         return ", ".join([spec.method.upper(), *filter(None, variants)])

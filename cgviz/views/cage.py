@@ -10,7 +10,7 @@ from cgviz.model.ellipses import corners
 from cgviz.views.camera import Orbit
 from cgviz.views.marks import Caption, Line, Mark, broken
 from cgviz.views.stage import Stage
-from cgviz.views.text import SMALL, TICK, Math
+from cgviz.views.text import SMALL, TICK, Math, short
 from cgviz.views.theme import faded
 from cgviz.views.ticks import Axis, linear_axis, round_step
 
@@ -42,6 +42,13 @@ def _upright(stage: Stage, orbit: Orbit, foot: Array, top: float) -> Iterator[Ma
         start[2] = relief.level(0.0)
         name, low, high = Math("$f$"), relief.least, relief.least + relief.rise
     axis = _axis(orbit, name, start, end, low, high)
+    if relief and relief.knee and 0 < high - low < math.inf:
+        decades = range(math.ceil(math.log10(relief.knee)), math.ceil(math.log10(relief.rise)))
+        values = [
+            round(low + 10.0**decade, -decade) for decade in decades[:: len(decades) // 5 + 1]
+        ]
+        shares = relief.share(np.array(values) - low).tolist()
+        axis = Axis(Math("$f$, log scale"), tuple(zip(shares, map(short, values), strict=True)))
     yield Line("upright", np.array([foot, end]), stage.theme.rule)
     ticks = tuple(tick for tick in axis.ticks if tick[0] < 0.97)
     if norm((end - start) @ orbit.screen) > 30:

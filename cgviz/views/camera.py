@@ -9,6 +9,8 @@ from cgviz.scene.view import Camera
 from cgviz.views.projection import Box
 
 _LOWEST_OVER_FLOOR = 4.0
+OFF_CENTRE = (8, -4)
+"""In pixels, to leave room for the labels of the axes."""
 
 
 class Orbit:
@@ -34,7 +36,7 @@ class Orbit:
         fit = min(max(box.width - 56, 20) / across, max(box.height - 14, 20) / upright) / 2
         self.scale = fit * camera.zoom
         self.screen = np.column_stack([right, -up]) * self.scale
-        self._middle = box.centre + np.array(camera.shift) * box.height + (8, -4)
+        self._middle = box.centre + np.array(camera.shift) * box.height + OFF_CENTRE
 
     def to_pixels(self, points: Array) -> Array:
         if points.shape[-1] == 2:

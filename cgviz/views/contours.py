@@ -8,12 +8,17 @@ import numpy as np
 
 from cgviz.model.arrays import Array, largest
 from cgviz.model.ellipses import clipped_ellipse, corners, radius_range
-from cgviz.views.marks import Area, Mark
+from cgviz.scene.functions import Function
+from cgviz.views.marks import Area, Caption, Mark
 from cgviz.views.stage import Stage
-from cgviz.views.theme import Theme
+from cgviz.views.text import SMALL, Math
+from cgviz.views.theme import Theme, blend
 
 _MOST_RINGS = 17
 _MARGIN = 6
+_EVEN_SHARES = np.linspace(0.04, 0.96, 13)
+_VALLEY_SHARES = np.linspace(0.06, 0.96, 14) ** 2.2
+"""Crowded towards the lowest ground, where narrow valleys are."""
 
 
 def contour_marks(stage: Stage) -> list[Mark]:
@@ -21,7 +26,16 @@ def contour_marks(stage: Stage) -> list[Mark]:
     low, high = stage.projection.bounds(_MARGIN)
     if stage.space.bowl:
         return _ellipses(stage, low, high)
-    return sampled_bands(partial(problem.rise, (low + high) / 2), low, high, stage.theme)
+    if not stage.study.nonlinear:
+        return sampled_bands(partial(problem.rise, (low + high) / 2), low, high, stage.theme)
+    # Only a typed function is quick enough to sample every few pixels.
+    cell = 2.5 if isinstance(stage.study.scene.problem, Function) else 7
+    across, up = np.clip((high - low) / stage.pixel / cell, 30, 600 / cell).astype(int).tolist()
+
+    def f(y: Array) -> Array:
+        return problem.value(stage.space.original(y))
+
+    return sampled_bands(f, low, high, stage.theme, (across, up), _VALLEY_SHARES)
 
 
 def ring_spacing(stage: Stage) -> tuple[Array, Array, float, float, float]:
@@ -48,18 +62,32 @@ def _ellipses(stage: Stage, low: Array, high: Array) -> list[Mark]:
     return marks
 
 
-def sampled_bands(f: Callable[[Array], Array], low: Array, high: Array, theme: Theme) -> list[Mark]:
-    """Bands of about equal area, from a grid of samples."""
+def sampled_bands(
+    f: Callable[[Array], Array],
+    low: Array,
+    high: Array,
+    theme: Theme,
+    samples: tuple[int, int] = (140, 100),
+    shares: Array = _EVEN_SHARES,
+) -> list[Mark]:
+    """Bands from a grid of samples; each level has one of the `shares` of the area below it."""
     from contourpy import contour_generator
 
-    xs, ys = np.linspace(low[0], high[0], 140), np.linspace(low[1], high[1], 100)
-    values = f(np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2)).reshape(len(ys), len(xs))
+    xs, ys = np.linspace(low[0], high[0], samples[0]), np.linspace(low[1], high[1], samples[1])
+    points = np.stack(np.meshgrid(xs, ys), axis=-1)
+    values = f(points.reshape(-1, 2)).reshape(len(ys), len(xs))
     known = np.isfinite(values)
-    marks: list[Mark] = [Area("band", corners(low, high), theme.high)]
+    has_holes = known.mean() < 0.995
+    ground = blend(theme.paper, theme.muted, 0.28) if has_holes else theme.high
+    marks: list[Mark] = [Area("undefined" if has_holes else "band", corners(low, high), ground)]
+    if has_holes:
+        marks.append(_name_of_hole(points[~known], values[~known], theme))
     if not known.any():
         return marks
     values = values / (largest(values[known]) or 1)
-    levels = np.unique(np.quantile(values[known], np.linspace(0.04, 0.96, 13)))
+    # The sides of a valley are straight in √(f − least), which suits linear interpolation.
+    values = np.sqrt(values - values[known].min())
+    levels = np.unique([*np.quantile(values[known], shares), *[2.0] * int(has_holes)])
     generator = contour_generator(xs, ys, np.ma.masked_invalid(values), fill_type="OuterOffset")
     gap = np.full((1, 2), np.nan)
     for i, level in reversed(list(enumerate(levels))):
@@ -74,3 +102,9 @@ def sampled_bands(f: Callable[[Array], Array], low: Array, high: Array, theme: T
             fill = theme.band(i / len(levels))
             marks.append(Area("contour", np.concatenate(rings), fill, theme.contour))
     return marks
+
+
+def _name_of_hole(points: Array, values: Array, theme: Theme) -> Caption:
+    middle = points[np.abs(points - points.mean(axis=0)).sum(axis=1).argmin()]
+    text = "$f$ is undefined" if np.isnan(values).mean() > 0.5 else "$f$ overflows"
+    return Caption("undefined", middle, Math(text), theme.ink, SMALL)

@@ -47,7 +47,7 @@ def frozen(frame: Frame, *, reshaping: bool = False) -> Navigation:
     if frame.study.problem.n > 3:
         return frame.study.scene.navigation
     plain, lower = space_of(frame, "plain"), space_of(frame, "lower")
-    held = None if reshaping or lower.kind in ("plain", "basis", "none") else lower.window
+    held = None if reshaping or lower.is_own or lower.kind in ("plain", "none") else lower.window
     return replace(frame.study.scene.navigation, plain=plain.window, lower=held)
 
 

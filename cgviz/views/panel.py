@@ -16,6 +16,7 @@ from cgviz.views.theme import Style, Theme, styles
 from cgviz.views.ticks import Axis
 
 TITLE_HEIGHT = 24
+RESTART_SIZE = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,3 +112,7 @@ class Panel(Protocol):
 def trace_keys(frame: Frame) -> list[Key]:
     pairs = zip(frame.study.traces, frame.styles, strict=True)
     return [Key(trace.label, *style) for trace, style in pairs]
+
+
+def restart_key(theme: Theme) -> Key:
+    return Key("restart", theme.muted, "ring", line=False)

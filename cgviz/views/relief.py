@@ -20,16 +20,22 @@ class Relief:
         self.height = 1.25 * math.hypot(*reach) / math.sqrt(2)
         self.rim = 0.0
         """For a bowl, the A-norm of the error at its rim."""
+        self.knee = 0.0
+        """If not zero, rises beyond this are drawn on a log scale, or a valley would look flat."""
         if space.bowl:
             self._anchor = space.original(space.bowl.centre)
             self.rim = float((reach / space.bowl.extents).min())
             self._low, self.rise = 0.0, self.rim * (self.rim / 2)
         else:
             self._anchor = space.original(centre)
-            rises = self._rises(self.grid(25).reshape(-1, 2))
+            rises = self._rises(self.grid(45 if space.study.nonlinear else 25).reshape(-1, 2))
             rises = rises[np.isfinite(rises)] if np.isfinite(rises).any() else np.zeros(1)
             self._low, self.rise = float(rises.min()), largest(rises - rises.min()) or 1.0
-        self.least = float(space.study.problem.value(self._anchor)) + self._low
+            if space.study.nonlinear and np.median(rises) - self._low < self.rise / 8:
+                self.knee = float(np.quantile(rises - self._low, 0.12))
+        self.least = self._low
+        if not space.study.nonlinear:
+            self.least += float(space.study.problem.value(self._anchor))
 
     def grid(self, count: int) -> Array:
         window = self._space.window
@@ -40,7 +46,15 @@ class Relief:
         return np.stack(np.meshgrid(*lines), axis=-1)
 
     def _rises(self, y: Array) -> Array:
-        return self._space.study.problem.rise(self._anchor, self._space.original(y))
+        problem, x = self._space.study.problem, self._space.original(y)
+        # A function may be undefined at the anchor.
+        return problem.value(x) if self._space.study.nonlinear else problem.rise(self._anchor, x)
+
+    def share(self, rises: Array) -> Array:
+        """How far up the surface a rise above `least` is drawn."""
+        if self.knee:
+            return np.arcsinh(rises / self.knee) / math.asinh(self.rise / self.knee)
+        return rises / self.rise
 
     def level(self, share: Array | float) -> Array | float:
         """The height at which f is this share of the way from its least to its greatest."""
@@ -48,5 +62,5 @@ class Relief:
 
     def lift(self, y: Array) -> Array:
         flat = y.reshape(-1, 2)
-        heights = self.level((self._rises(flat) - self._low) / self.rise)
+        heights = self.level(self.share(self._rises(flat) - self._low))
         return np.column_stack([flat, heights]).reshape(*y.shape[:-1], 3)

@@ -31,7 +31,7 @@ def surface(stage: Stage, orbit: Orbit, relief: Relief) -> Iterator[Mark]:
         levels = [*np.arange(1, min(relief.rim / step, 40)) * step, relief.rim]
         rings = [bowl.centre + radius * _RING @ bowl.axes.T for radius in levels]
     else:
-        mesh = relief.grid(27)
+        mesh = relief.grid(45 if stage.study.nonlinear else 27)
         rings = [area.points for area in outlines]
     yield _facets(stage, orbit, relief.lift(mesh), relief.height)
     colour = blend(theme.contour, theme.muted, 0.45)

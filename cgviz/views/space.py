@@ -8,11 +8,13 @@ import numpy as np
 
 from cgviz.model.arrays import Array, largest, norm, to_floats
 from cgviz.model.conjugacy import conjugate_basis
+from cgviz.model.objective import Objective
 from cgviz.model.outcome import Status
 from cgviz.model.preconditioners import PRECONDITIONERS, preconditioner
 from cgviz.model.spectrum import Shape, Spectrum
 from cgviz.scene.study import Study, Trace
 from cgviz.scene.view import Row, Window
+from cgviz.views.lens import Lens, lens_of, telling_radius
 from cgviz.views.projection import Box, Viewport
 from cgviz.views.text import Math, short
 
@@ -44,6 +46,8 @@ def is_solid(study: Study) -> bool:
 def obstacle(study: Study) -> str:
     """Why there can be no lower row, if that is so."""
     shape = study.problem.shape
+    if study.nonlinear:
+        return ""  # Each panel says for itself where its Hessian will not do.
     if shape is Shape.BOWL:
         if study.scene.view.lower_row == "preconditioned" and not _preconditioned(study):
             return "No preconditioned view: give a run a preconditioner in the Runs tab."
@@ -60,17 +64,29 @@ def _preconditioned(study: Study) -> Trace | None:
     return next((trace for trace in traces if trace.spec.precond != "none"), None)
 
 
+def _exponent(power: float) -> str:
+    return "1/2" if power == 0.5 else short(power, 2)
+
+
 class Space:
     """y = M(x − origin). The conjugate basis is that of `trace`, or of the selected run."""
 
-    def __init__(self, study: Study, row: Row, trace: Trace | None = None) -> None:
+    def __init__(
+        self, study: Study, row: Row, trace: Trace | None = None, playhead: float = 0
+    ) -> None:
         self.study, self.row = study, row
-        self.kind = "plain" if row == "plain" or obstacle(study) else study.scene.view.lower_row
+        self.lens: Lens | None = None
+        self.kind: str = (
+            "plain" if row == "plain" or obstacle(study) else study.scene.view.lower_row
+        )
         self.letter, self.title = "x", Math("")
         self.origin = np.zeros(study.problem.n)
         self.M: Array = np.eye(study.problem.n)
         self.inverse = self.M
-        if self.kind == "basis":
+        if self.kind != "plain" and isinstance(study.problem, Objective):
+            run = (trace or study.selected).run
+            self._use_hessian(lens_of(study.problem, run, study.scene.view.hessian_at, playhead))
+        elif self.kind == "basis":
             self._use_basis(trace or study.selected)
         elif self.kind == "preconditioned":
             self._precondition()
@@ -81,14 +97,25 @@ class Space:
         spectrum = self.study.problem.spectrum
         assert spectrum is not None
         self.M, self.inverse = spectrum.power(power), spectrum.power(-power)
-        exponent = "1/2" if power == 0.5 else short(power, 2)
-        matrix = "(AᵀA)" if self.study.scene.problem.normal_equations else "A"
-        self.letter, self.title = "y", Math(f"Stretched: $y = {matrix}^{{{exponent}}}x$")
+        matrix = "(AᵀA)" if self.study.scene.normal_equations else "A"
+        self.letter, self.title = "y", Math(f"Stretched: $y = {matrix}^{{{_exponent(power)}}}x$")
+
+    def _use_hessian(self, lens: Lens) -> None:
+        power = self.study.scene.view.stretch / 2
+        self.kind, self.letter, self.lens = "hessian", "y", lens
+        self.title = Math(f"$y = H^{{{_exponent(power)}}}x$, Hessian at {lens.where}")
+        if lens.spectrum:
+            self.M, self.inverse = lens.spectrum.power(power), lens.spectrum.power(-power)
+
+    @property
+    def is_own(self) -> bool:
+        """Whether each run has such a space to itself."""
+        return self.kind in ("basis", "hessian")
 
     def _precondition(self) -> None:
         trace = _preconditioned(self.study)
         assert trace is not None
-        spectrum = Spectrum.of(preconditioner(self.study.problem, trace.spec.precond).dense())
+        spectrum = Spectrum.of(preconditioner(self.study.quadratic, trace.spec.precond).dense())
         self.M, self.inverse = spectrum.power(0.5), spectrum.power(-0.5)
         kappa = trace.estimate and trace.estimate.kappa
         name = PRECONDITIONERS[trace.spec.precond].name
@@ -99,7 +126,7 @@ class Space:
 
     def _use_basis(self, trace: Trace) -> None:
         study = self.study
-        self.inverse = conjugate_basis(study.problem.dense, to_floats(trace.run.ds)).T
+        self.inverse = conjugate_basis(study.quadratic.dense, to_floats(trace.run.ds)).T
         self.M, self.origin = np.linalg.inv(self.inverse), study.x0
         self.title = Math("Conjugate basis: $x = x_{0} + Pα$")
 
@@ -129,7 +156,7 @@ class Space:
     def window(self) -> Window:
         chosen: Window | None = getattr(self.study.scene.navigation, self.row)
         usable = chosen and len(chosen.centre) == len(chosen.reach) == self.study.problem.n
-        return chosen if chosen and usable and self.kind != "basis" else self.fitted()
+        return chosen if chosen and usable and not self.is_own else self.fitted()
 
     def _arrow_tips(self, extent: float) -> Array:
         """The tips of the direction arrows, unless showing them would dwarf the paths."""
@@ -141,6 +168,11 @@ class Space:
         return self.point(study.x0) + arrows[np.abs(arrows).max(axis=1) <= (2 * extent or np.inf)]
 
     def fitted(self) -> Window:
+        if self.lens and self.lens.spectrum and isinstance(self.study.problem, Objective):
+            radius = telling_radius(self.study.problem, self.lens, landmarks(self.study))
+            reach = np.abs(self.M @ self.lens.spectrum.power(-0.5)).max() * radius
+            centre = self.point(np.array(self.lens.anchor))
+            return _window(centre, np.full(len(centre), reach))
         points = self.point(landmarks(self.study))
         solid = is_solid(self.study)
         if solid and self.bowl and 0 < (radius := self.bowl.radius(points[0])) < math.inf:
@@ -169,14 +201,18 @@ def landmarks(study: Study) -> Array:
     points = [x0[None]]
     if solution is not None:
         # Some room beyond x*, so that the contours can be seen to close around it.
-        beyond = 0.4 if study.problem.shape is Shape.BOWL else 1.0
+        beyond = 0.4 if study.problem.shape in (Shape.BOWL, None) else 1.0
         points.append(np.array([solution, solution + beyond * (solution - x0)]))
     for trace in study.traces:
         path = trace.run.path
         if trace.run.status is not Status.CONVERGED and len(path) > 1:
             usual = norm(path[1] - x0) if solution is None else norm(solution - x0)
+            if study.nonlinear and solution is None:
+                usual = min(usual, max(norm(x0), 1))  # A search may have run off to infinity.
             path = path[np.abs(path - x0).max(axis=1) <= 3 * usual]
         points.append(path)
+        if trace.run.minimum is not None:
+            points.append(trace.run.minimum[None])
     return np.concatenate(points)
 
 

@@ -16,7 +16,7 @@ from cgviz.views.camera import Orbit
 from cgviz.views.contours import contour_marks
 from cgviz.views.layers import Layer, shown_layers
 from cgviz.views.layers.handles import handles, place_start
-from cgviz.views.layers.paths import ends, paths
+from cgviz.views.layers.paths import ends, paths, restarts
 from cgviz.views.marks import Mark
 from cgviz.views.panel import TITLE_HEIGHT, Backdrop, Drawing, Frame, Key, trace_keys
 from cgviz.views.projection import Box, Viewport
@@ -43,10 +43,14 @@ class SpacePanel:
         study = frame.study
         space = space_of(frame, self.row, self.traces[0] if len(self.traces) == 1 else None)
         stage, steering = self._stage(frame, space, box)
+        if space.lens and space.lens.obstacle:
+            blank = Drawing("", stage.projection, "blank", notice=space.lens.obstacle)
+            self.caption(blank, frame, space)
+            return blank
         layers = shown_layers(study)
         still = [layer for layer in layers if layer.still]
         key = (
-            (space, study.x0.tobytes()) if space.kind == "basis" else (self.row, space.title),
+            (space, study.x0.tobytes()) if space.kind == "basis" else (self.row, space.M.tobytes()),
             study.problem,
             space.window,
             study.scene.view,
@@ -58,7 +62,7 @@ class SpacePanel:
         self.caption(drawing, frame, space)
         keys = [key for layer in still if self.traces[0] == 0 for key in layer.keys(stage)]
         moving = [layer.draw for layer in layers if not layer.still]
-        for draw in [*moving, paths, ends]:
+        for draw in [*moving, paths, restarts, ends]:
             for item in draw(stage):
                 (keys if isinstance(item, Key) else drawing.marks).append(item)  # type: ignore[arg-type]
         drawing.legend = [*drawing.legend, *keys]
@@ -85,11 +89,11 @@ class SpacePanel:
             return Stage(frame, space, orbit, self.traces, relief), steering
         box = box.inset(*FLAT_MARGINS)
         viewport = Viewport(space.window, box)
-        if space.kind != "basis":
+        if not space.is_own:
             return Stage(frame, space, viewport, self.traces), WindowSteering(
                 viewport, self.row, navigation
             )
-        # Each run has a basis of its own, so the row shares a zoom and a shift, not a window.
+        # Each run has coordinates of its own, so the row shares a zoom and a shift, not a window.
         viewport = Viewport(Window(space.window.centre, tuple(reach / camera.zoom)), box)
         viewport = Viewport(viewport.panned(np.array(camera.shift) * box.height), box)
         return Stage(frame, space, viewport, self.traces), CameraSteering(

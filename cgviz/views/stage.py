@@ -117,10 +117,16 @@ class Stage:
 
 
 def space_of(frame: Frame, row: Row, trace: int | None = None) -> Space:
-    """The panels of a row share their space, except that each run has its own conjugate basis."""
+    """The panels of a row share their space, except that each run has its own basis or Hessian."""
     study = frame.study
-    own = trace is not None and row == "lower" and study.scene.view.lower_row == "basis"
+    own = (
+        trace is not None
+        and row == "lower"
+        and (study.nonlinear or study.scene.view.lower_row == "basis")
+    )
     key = row, trace if own else None
     if key not in frame.shared:
-        frame.shared[key] = Space(study, row, study.traces[trace or 0] if own else None)
+        frame.shared[key] = Space(
+            study, row, study.traces[trace or 0] if own else None, frame.playhead
+        )
     return frame.shared[key]

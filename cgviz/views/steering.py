@@ -7,6 +7,7 @@ import numpy as np
 
 from cgviz.model.arrays import Array
 from cgviz.scene.view import Navigation, Row
+from cgviz.views.camera import OFF_CENTRE
 from cgviz.views.projection import Box, Viewport
 
 _DEGREES_PER_PIXEL = 0.45
@@ -44,7 +45,8 @@ class CameraSteering(NamedTuple):
     def zoomed(self, factor: float, pixel: Array) -> Navigation:
         camera = self.navigation.camera(self.row)
         zoom = min(max(camera.zoom * factor, 0.1), 40.0)
-        pivot = (pixel - self.box.centre) / self.box.height
+        centre = self.box.centre + (0 if self.lowest is None else np.array(OFF_CENTRE))
+        pivot = (pixel - centre) / self.box.height
         return self._shifted(pivot + (np.array(camera.shift) - pivot) * zoom / camera.zoom, zoom)
 
     def _shifted(self, shift: Array, zoom: float) -> Navigation:

@@ -71,7 +71,7 @@ DARK = Theme(
 THEMES = {theme.name: theme for theme in (LIGHT, DARK)}
 
 _MARKERS = ("circle", "square", "diamond", "up", "down", "left", "right", "hexagon")
-_SLOTS = {"sd": 0, "cd": 1, "cg": 2, "gd": 3, "od": 4}
+_SLOTS = {"sd": 0, "cd": 1, "cg": 2, "gd": 3, "od": 4, "fr": 1, "pr+": 2, "pr": 4, "hs": 5, "dy": 6}
 
 
 def method_colour(method: str, theme: Theme) -> str:
@@ -92,11 +92,11 @@ def styles(study: Study, theme: Theme) -> tuple[Style, ...]:
 def _styles(keys: tuple[str, ...], theme: Theme) -> tuple[Style, ...]:
     # A second run of a method takes a colour that no other run in the picture has.
     count = len(theme.series)
-    taken = {_SLOTS[key] for key in keys if key in _SLOTS}
+    taken = {_SLOTS[key]: key for key in reversed(_SLOTS) if key in keys}
     free = (
         slot for slot in (6, 4, 5, 3, 7, 1, 0, 2, *range(count, 2 * count)) if slot not in taken
     )
-    slots = [_SLOTS[key] if key in _SLOTS else next(free) for key in keys]
+    slots = [_SLOTS[key] if key in taken.values() else next(free) for key in keys]
     return tuple(Style(theme.series[s % count], _MARKERS[(s + s // count) % count]) for s in slots)
 
 

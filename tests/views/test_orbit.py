@@ -65,7 +65,6 @@ def test_pan_and_zoom_move_one_row(solid):
     assert_allclose(probes(solid)["sd"], before["sd"])
 
 
-@pytest.mark.xfail(strict=True, reason="the zoom's pivot ignores Orbit's offset from the centre")
 def test_zoom_keeps_the_point_under_the_pointer(open_app):
     app = open_app("ellipsoids")
     pivot = app.handle("cg", "x0")

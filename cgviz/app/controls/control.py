@@ -91,18 +91,18 @@ class Control(QWidget):
         try:
             scene = self.binding.write(base or self.document.study, read_entry())
         except InputError as error:
-            self._refuse(error)
+            self.refuse(error)
             return False
         return self.submit(scene)
 
     def submit(self, scene: Scene | Callable[[], Scene]) -> bool:
         self.complain("")
-        self.document.edit(scene, self._refuse)
+        self.document.edit(scene, self.refuse)
         if not self.error.text() and not self.document.waiting:
             self.refresh(self.document.study, force=True)
         return not self.error.text()
 
-    def _refuse(self, error: InputError) -> None:
+    def refuse(self, error: InputError) -> None:
         if not self.keeps_refused_entry:
             self.display(self.value)
         self.complain(str(error))

@@ -147,11 +147,17 @@ class Field(Control):
 class SourceField(Field):
     """A matrix or vector as a literal or a file name, which is read off the GUI thread."""
 
-    def __init__(self, role: str, caption: str, hint: str, browse: Callable[[str], None]) -> None:
+    def __init__(
+        self, role: str, caption: str, hint: str, browse: Callable[[str], None] | None
+    ) -> None:
         binding = Binding(partial(entry_text, role))
         super().__init__(f"{role} source", caption, hint, binding)
         self._role = role
-        self.entry.setPlaceholderText({"b": "Ax*", "solution": "not given"}.get(role, ""))
+        self.entry.setPlaceholderText(
+            {"b": "Ax*", "solution": "not given", "table": "synthetic"}.get(role, "")
+        )
+        if browse is None:
+            return
         self.button = QToolButton()
         self.button.setText("…")
         self.button.setToolTip("Choose a file")

@@ -13,6 +13,7 @@ from cgviz.scene import edits
 from cgviz.scene.scene import Scene
 from cgviz.scene.study import Study
 from cgviz.views.charts import CHARTS
+from cgviz.views.charts.chart import is_linear
 from cgviz.views.layers import LAYERS, PATH, SHAPE, STEP, in_space
 from cgviz.views.space import obstacle
 from cgviz.views.text import Math
@@ -21,6 +22,13 @@ LOWER_ROWS = {
     "stretched": "Stretched",
     "basis": "Conjugate basis",
     "preconditioned": "Preconditioned",
+    "none": "None",
+}
+
+
+_HESSIANS = {
+    "minimum": "Hessian at the minimum",
+    "iterate": "Hessian at the iterate",
     "none": "None",
 }
 
@@ -113,19 +121,31 @@ def _convergence() -> list[Control]:
             "Bounds",
             "Kantorovich's for steepest descent and Chebyshev's for CG, on ‖e‖_A or f − f*",
             showing("bounds", ("error_a", "gap")),
-        ),
+        ).when(is_linear),
         Toggle(
             "true residual",
             "True residual",
             "‖b − Ax‖, beside the residual that the method updates",
             showing("true_residual", ("residual",)),
-        ),
+        ).when(is_linear),
+        Choice(
+            "abscissa",
+            "",
+            "Evaluations compare the methods by what they cost",
+            bound("view.abscissa"),
+            {"steps": "Against steps", "evaluations": "Against evaluations"},
+        ).when(lambda study: study.nonlinear),
         Field(
             "reduction",
             "Count to",
             "Steps are predicted and counted until ‖e‖_A has fallen to this share",
             Binding(lambda study: to_fraction(study.scene.view.reduction), _with_reduction),
-        ).when(lambda s: s.problem.n > 3 or _charted("scores", s) or _charted("steps-kappa", s)),
+        ).when(
+            lambda s: (
+                is_linear(s)
+                and (s.problem.n > 3 or _charted("scores", s) or _charted("steps-kappa", s))
+            )
+        ),
     ]
 
 
@@ -135,10 +155,29 @@ def _with_reduction(study: Study, share: Fraction) -> Scene:
     return study.scene.set("view.reduction", float(share))
 
 
+def _hessian_at(study: Study) -> str:
+    return "none" if study.scene.view.lower_row == "none" else study.scene.view.hessian_at
+
+
+def _with_hessian_at(study: Study, where: str) -> Scene:
+    if where == "none":
+        return study.scene.set("view.lower_row", "none")
+    return study.scene.set("view.lower_row", "stretched").set("view.hessian_at", where)
+
+
 def _lower_row(play_stretch: Callable[[], None]) -> list[Control]:
     hint = "The coordinates of the second row of panels"
     return [
-        Choice("lower row", "", hint, bound("view.lower_row"), LOWER_ROWS).when(in_space),
+        Choice("lower row", "", hint, bound("view.lower_row"), LOWER_ROWS).when(
+            lambda study: in_space(study) and not study.nonlinear
+        ),
+        Choice(
+            "hessian",
+            "",
+            "Where the Hessian that stretches the second row is taken",
+            Binding(_hessian_at, _with_hessian_at),
+            _HESSIANS,
+        ).when(lambda study: in_space(study) and study.nonlinear),
         Slider(
             "stretch",
             Math("$t$"),

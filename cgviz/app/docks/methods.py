@@ -70,7 +70,7 @@ def _reseeded(study: Study) -> Scene:
 
 def _conjugacy(study: Study) -> tuple[str, ...]:
     assert study.directions is not None
-    A, u = study.problem.dense, study.directions
+    A, u = study.quadratic.dense, study.directions
     if not study.scene.directions.conjugate:
         return _products("d", u, A)
     run = next(trace.run for trace in study.traces if trace.spec.method == "cd")
@@ -96,11 +96,11 @@ def method_controls() -> list[Control]:
             method.name,
             f"Show {method.name.lower()}" + (method.caveat and f" ({method.caveat})"),
             Binding(partial(runs, key), partial(_with_method, key)),
-        )
+        ).when(partial(_is_offered, key))
         for key, method in METHODS.items()
     ]
-    hint = "The fixed step of gradient descent; left empty, the best one"
-    size = Field("step size", "Step size", hint, bound("step_size"), blank="best")
+    hint = "The fixed step of gradient descent; left empty, it suits the curvature"
+    size = Field("step size", "Step size", hint, bound("step_size"), blank="automatic")
     slider = Slider(
         "step share",
         "",
@@ -114,6 +114,11 @@ def method_controls() -> list[Control]:
         size.when(partial(runs, "gd")),
         slider.when(lambda study: runs("gd", study) and study.problem.spectrum is not None),
     ]
+
+
+def _is_offered(key: str, study: Study) -> bool:
+    """The Runs tab has the rest, such as nonlinear CG on a quadratic."""
+    return runs(key, study) or (METHODS[key].nonlinear if study.nonlinear else METHODS[key].linear)
 
 
 def _step(study: Study) -> float:
@@ -136,7 +141,7 @@ def _with_method(key: str, study: Study, shown: bool) -> Scene:
 
 def stopping_controls() -> list[Control]:
     return [
-        Field("rtol", "Tolerance", "Stop when ‖r‖ is this share of ‖r₀‖", bound("rtol")),
+        Field("rtol", "Tolerance", "Stop when ‖r‖ = ‖∇f‖ has fallen to this share", bound("rtol")),
         Field(
             "maxiter",
             "Step limit",
@@ -151,5 +156,5 @@ def stopping_controls() -> list[Control]:
             "The arithmetic of the runs; exact uses fractions, so a typed 0.1 is 1/10",
             bound("precision"),
             {name: name for name in PRECISIONS},
-        ),
+        ).when(lambda study: not study.nonlinear),
     ]

@@ -4,10 +4,14 @@ import math
 from collections.abc import Callable, Iterator
 from functools import lru_cache
 
+import numpy as np
+
 from cgviz.app.controls.choices import Choice, Readout, Slider
 from cgviz.app.controls.control import Binding, Control, bound
 from cgviz.app.controls.fields import Field, Grid
+from cgviz.model.arrays import largest
 from cgviz.model.least_squares import LeastSquares
+from cgviz.model.outcome import Status
 from cgviz.model.quadratic import Quadratic
 from cgviz.model.spectrum import Shape
 from cgviz.scene import edits
@@ -25,7 +29,11 @@ def is_small(study: Study) -> bool:
 
 def has_grids(study: Study) -> bool:
     """Whether A and the vectors are edited cell by cell."""
-    return is_small(study) and not study.scene.problem.normal_equations
+    return has_start_grid(study) and not study.nonlinear
+
+
+def has_start_grid(study: Study) -> bool:
+    return is_small(study) and not study.scene.normal_equations
 
 
 def _has_ellipses(study: Study) -> bool:
@@ -38,15 +46,15 @@ def refitting(read: Callable[[Study], object], write: Callable[..., Scene]) -> B
 
 
 def controls() -> list[Control]:
-    A = refitting(lambda study: _exact(study.problem)[0], edits.with_matrix)
-    b = refitting(lambda s: _exact(s.problem)[1], lambda s, v: edits.with_b(s.scene, v[0]))
+    A = refitting(lambda study: _exact(study.quadratic)[0], edits.with_matrix)
+    b = refitting(lambda s: _exact(s.quadratic)[1], lambda s, v: edits.with_b(s.scene, v[0]))
     x0 = refitting(_start, lambda study, rows: study.scene.set("x0", rows[0]))
     matrix_hint = f"The symmetric matrix. {_NUMBERS}matrix, such as 3 2; 2 6."
     size = refitting(lambda study: study.problem.n, edits.with_size)
     sizes = {1: "1: a parabola", 2: "2: ellipses", 3: "3: ellipsoids"}
     return [
         Choice("n", Math("$n$"), "The number of unknowns", size, sizes).when(
-            lambda study: has_grids(study) and not isinstance(study.scene.problem.A, Recipe)
+            lambda study: has_grids(study) and not isinstance(study.scene.A, Recipe)
         ),
         Grid("A", Math("$A$"), matrix_hint, A, "symmetric").when(has_grids),
         Slider(
@@ -71,7 +79,9 @@ def controls() -> list[Control]:
         Field("c", Math("$c$"), "The constant in f(x) = ½xᵀAx − bᵀx + c", bound("problem.c")).when(
             has_grids
         ),
-        Grid("x0", Math("$x_{0}$"), f"The start. {_NUMBERS}vector.", x0, "vector").when(has_grids),
+        Grid("x0", Math("$x_{0}$"), f"The start. {_NUMBERS}vector.", x0, "vector").when(
+            has_start_grid
+        ),
         Readout("facts", "Eigenvalues, condition number and solution", _facts),
     ]
 
@@ -108,7 +118,9 @@ def _with_rotation(study: Study, degrees: float) -> Scene:
 
 
 def _facts(study: Study) -> tuple[str, ...]:
-    problem, spectrum = study.problem, study.problem.spectrum
+    if study.nonlinear:
+        return _minimum_facts(study)
+    problem, spectrum = study.quadratic, study.problem.spectrum
     lines: list[str] = [] if is_small(study) else [Math(f"$n$ = {problem.n:,}")]
     lines += _spectral_facts(problem)
     if study.solution is not None:
@@ -121,6 +133,19 @@ def _facts(study: Study) -> tuple[str, ...]:
     else:
         lines.append(Math("$x$* is too costly to know; give it to see errors"))
     return (*lines, problem.note) if problem.note else tuple(lines)
+
+
+def _minimum_facts(study: Study) -> tuple[str, ...]:
+    if study.solution is None:
+        reason = getattr(study.problem, "no_minimum", "") or "No run has found a minimum."
+        return () if study.has(Status.RUNNING) else (reason,)
+    # A zero is found only to rounding.
+    point = np.where(np.abs(study.solution) < 1e-12 * largest(study.x0), 0, study.solution)
+    least = float(study.problem.value(point))
+    least *= abs(least) > 1e-20 * abs(study.selected.run.fs[0])
+    return (
+        Math(f"$x$* = {short_vector(point, 4 if is_small(study) else 3)};  $f$* = {short(least)}"),
+    )
 
 
 def _spectral_facts(problem: Quadratic) -> Iterator[str]:

@@ -9,6 +9,7 @@ from cgviz.app.appearance import Appearance
 from cgviz.app.controls.choices import TAB_ONLY, Button, Choice, Readout, Toggle
 from cgviz.app.controls.control import Binding, Control
 from cgviz.app.controls.fields import Field
+from cgviz.app.docks.functions import SEARCH_NAMES, period
 from cgviz.app.icons import marker_icon
 from cgviz.model.methods import METHODS
 from cgviz.model.preconditioners import PRECONDITIONERS
@@ -62,6 +63,7 @@ def sections(appearance: Appearance) -> dict[str, list[Control]]:
     methods = {key: method.name for key, method in METHODS.items()}
     preconditioners = {"none": "None"} | {key: each.name for key, each in PRECONDITIONERS.items()}
     precisions = {None: "As the others"} | {name: name for name in PRECISIONS}
+    searches = {None: "As the others"} | SEARCH_NAMES
     return {
         "": [
             RunList(appearance),
@@ -85,10 +87,21 @@ def sections(appearance: Appearance) -> dict[str, list[Control]]:
                 "The preconditioner M: the run then sees the spectrum of M⁻¹A",
                 _of_run("precond"),
                 preconditioners,
-            ).when(lambda study: METHODS[study.selected.spec.method].preconditionable),
+            ).when(lambda s: not s.nonlinear and METHODS[s.selected.spec.method].preconditionable),
             Choice(
                 "run precision", "Precision", "Its arithmetic", _of_run("precision"), precisions
-            ),
+            ).when(lambda study: not study.selected.run.nonlinear),
+            Choice(
+                "run search", "Search", "Its line search", _of_run("line_search"), searches
+            ).when(lambda study: edits.searches(study, study.selected.spec.method)),
+            Field(
+                "run restart",
+                "Restart",
+                "The steps between its restarts; 0 is never",
+                _of_run("restart"),
+                period,
+                "as the others",
+            ).when(lambda study: METHODS[study.selected.spec.method].beta is not None),
             Toggle(
                 "run reorthogonalise",
                 "Reorthogonalise",

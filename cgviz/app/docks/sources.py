@@ -8,7 +8,8 @@ from typing import Any
 from cgviz.app.controls.choices import Choice, Toggle
 from cgviz.app.controls.control import Binding, Control, bound
 from cgviz.app.controls.fields import Field, SourceField, whole_number
-from cgviz.app.docks.problem import has_grids, refitting
+from cgviz.app.docks import functions
+from cgviz.app.docks.problem import has_grids, has_start_grid, refitting
 from cgviz.formats.examples import load_example
 from cgviz.formats.numbers import parse_number
 from cgviz.model.generators import FAMILIES
@@ -28,26 +29,31 @@ _FIELDS = {
     "noise": (Math("$σ$"), "The standard deviation of the observations' noise", parse_number),
     "seed": ("Seed", "Another whole number draws another problem", whole_number),
 }
+_FIRST_SCENES = {"typed": "classic", "function": "rosenbrock", "logistic": "logistic"}
 _FIRST_SIZES = {"assimilation": 16, "poisson2d": 900, "hilbert": 10}
 
 
 def controls(browse: Callable[[str], None]) -> list[Control]:
-    kinds = {"typed": "Typed numbers", "file": "From a file…"}
+    kinds = {"typed": "A typed matrix", "file": "A matrix file…"}
     kinds |= {key: family.name for key, family in FAMILIES.items()}
-    source = Choice("source", "", "Where A comes from", refitting(_kind, _with_kind), kinds)
+    kinds |= {"function": "A function f(x, y)", "logistic": "Logistic regression"}
+    source = Choice("source", "", "The kind of problem", refitting(_kind, _with_kind), kinds)
     source.commands["file"] = partial(browse, "A")
     found: list[Control] = [source]
     for name, (caption, hint, parse) in _FIELDS.items():
         binding = Binding(bound(f"problem.A.{name}").read, partial(_with_field, name))
         field = Field(f"recipe {name}", caption, hint, binding, parse)
         found.append(field.when(partial(_reads, name)))
+    found += functions.controls(browse)
     vector = "Numbers, a file name, zeros or ones."
     found += [
         SourceField("A", Math("$A$"), "Numbers such as 3 2; 2 6, or a file name", browse).when(
-            lambda study: not has_grids(study) and not isinstance(study.scene.problem.A, Recipe)
+            lambda study: _lacks_grids(study) and not isinstance(study.scene.A, Recipe)
         ),
         *(
-            SourceField(role, Math(caption), f"{hint} {vector}", browse).when(_lacks_grids)
+            SourceField(role, Math(caption), f"{hint} {vector}", browse).when(
+                _lacks_grids if role != "x0" else lambda study: not has_start_grid(study)
+            )
             for role, caption, hint in (
                 ("b", "$b$", "The right-hand side."),
                 ("solution", "$x$*", "A solution to aim for, which sets b = Ax*."),
@@ -67,31 +73,33 @@ def controls(browse: Callable[[str], None]) -> list[Control]:
 
 
 def _lacks_grids(study: Study) -> bool:
-    return not has_grids(study)
+    return not has_grids(study) and not study.nonlinear
 
 
 def _reads(name: str, study: Study) -> bool:
-    A = study.scene.problem.A
+    A = study.scene.A
     return isinstance(A, Recipe) and name in FAMILIES[A.family].fields
 
 
 def _with_field(name: str, study: Study, value: Any) -> Scene:
-    assert isinstance(study.scene.problem.A, Recipe)
-    return edits.refitted(edits.with_recipe(study, replace(study.scene.problem.A, **{name: value})))
+    assert isinstance(study.scene.A, Recipe)
+    return edits.refitted(edits.with_recipe(study, replace(study.scene.A, **{name: value})))
 
 
 def _kind(study: Study) -> str:
-    A = study.scene.problem.A
+    if study.nonlinear:
+        return type(study.scene.problem).__name__.lower()
+    A = study.scene.A
     return A.family if isinstance(A, Recipe) else "file" if isinstance(A, Data) else "typed"
 
 
 def _with_kind(study: Study, kind: str) -> Scene:
-    A = study.scene.problem.A
+    A = study.scene.A
     if kind == _kind(study):
         return study.scene
-    if kind == "typed":
-        if has_grids(study):
-            return edits.with_matrix(study, as_rows(study.problem.exact_data()[0]))
-        return replace(load_example("classic"), title="", description="")
+    if kind == "typed" and has_grids(study):
+        return edits.with_matrix(study, as_rows(study.quadratic.exact_data()[0]))
+    if kind in _FIRST_SCENES:
+        return replace(load_example(_FIRST_SCENES[kind]), title="", description="")
     recipe = A if isinstance(A, Recipe) else Recipe()
     return edits.with_recipe(study, replace(recipe, family=kind, n=_FIRST_SIZES.get(kind, 60)))

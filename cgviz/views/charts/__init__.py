@@ -4,8 +4,8 @@ from functools import partial
 
 from cgviz.scene.study import Study
 from cgviz.views.charts import eigenplane, error_bars, heat_maps, pictures, promises, spectra
-from cgviz.views.charts.chart import Chart, running
-from cgviz.views.charts.convergence import convergence
+from cgviz.views.charts.chart import Chart, is_linear, running
+from cgviz.views.charts.convergence import convergence, gradient_norm
 from cgviz.views.charts.line_search import line_search
 from cgviz.views.charts.table import TableChart
 
@@ -13,8 +13,8 @@ CONVERGENCE = Chart("residual", "Convergence", "", convergence)
 """Always shown."""
 SCORES = TableChart(
     "scores",
-    "Predicted and actual steps",
-    "For each run: κ, the steps that its bound promises, and the steps that it took",
+    "Table of the runs",
+    "How each run ended, with predicted against actual steps, or its evaluations",
     promises.scores,
     lambda study: study.problem.n <= 3,
 )
@@ -23,14 +23,25 @@ SCORES = TableChart(
 _OPTIONAL: list[Chart | TableChart] = [
     Chart("line-search", "f along the line", "φ(α) = f(x + αd) and its minimum", line_search),
     Chart(
+        "gradient-norm",
+        "Gradient norm",
+        "‖∇f‖, beside the convergence plot",
+        gradient_norm,
+        lambda study: study.nonlinear,
+    ),
+    Chart(
         "error-bars",
         "Parts of the error",
         "The error along each conjugate direction or eigenvector",
         error_bars.error_bars,
-        lambda study: study.problem.n <= error_bars.SIZE_LIMIT,
+        lambda study: is_linear(study) and study.problem.n <= error_bars.SIZE_LIMIT,
     ),
     Chart(
-        "spectrum", "Spectrum", "The eigenvalues, and CG's Ritz values closing in", spectra.spectrum
+        "spectrum",
+        "Spectrum",
+        "The eigenvalues, and CG's Ritz values closing in",
+        spectra.spectrum,
+        is_linear,
     ),
     Chart(
         "polynomial",
@@ -45,12 +56,14 @@ _OPTIONAL: list[Chart | TableChart] = [
         "Steps against κ",
         "What both bounds promise, with this problem marked",
         promises.steps_against_kappa,
+        is_linear,
     ),
     Chart(
         "cosines",
         "Cosines",
         "How orthogonal the residuals are, and how conjugate the directions",
         heat_maps.residual_cosines,
+        is_linear,
         companions=(Chart("conjugacy", "Cosines of directions", "", heat_maps.direction_cosines),),
     ),
     Chart(

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
+from cgviz.model.arrays import Array
 from cgviz.scene.study import Study, Trace
 from cgviz.views.marks import Mark
 from cgviz.views.panel import TITLE_HEIGHT, Backdrop, Choices, Drawing, Frame, Key, Ramp
@@ -28,8 +29,8 @@ class Plot:
     whole: bool = False
     """Whether x takes whole numbers only."""
     whole_y: bool = False
-    counts_steps: bool = False
-    """Whether x is the step number, so that a click goes to that step."""
+    step_at: Callable[[Array], float] | None = None
+    """The step that a click at a point goes to."""
     floor: tuple[float, str] | None = None
     """The exponent of a log scale's floor, where lesser values are drawn, and its label."""
     aspect: float | None = None
@@ -76,7 +77,7 @@ class Chart:
             ramp=plot.ramp,
             heading=heading,
             notice=plot.notice,
-            step_at=(lambda point: round(point[0])) if plot.counts_steps else None,
+            step_at=plot.step_at,
         )
 
 
@@ -90,7 +91,7 @@ def _picture_area(box: Box, aspect: float, ramp: bool) -> tuple[Box, Box]:
 
 
 def _axes(plot: Plot, area: Box) -> tuple[Axis, Axis]:
-    across = chart_axis(plot.x_name, plot.x, area.width, 48, plot.whole or plot.counts_steps)
+    across = chart_axis(plot.x_name, plot.x, area.width, 48, plot.whole)
     up = chart_axis(plot.y_name, plot.y, area.height, 19 if area.height < 200 else 30, plot.whole_y)
     if plot.floor:
         exponent, text = plot.floor
@@ -108,5 +109,11 @@ def subject(frame: Frame, methods: Sequence[str]) -> tuple[Trace, Style]:
     return trace, frame.styles[traces.index(trace)]
 
 
+def is_linear(study: Study) -> bool:
+    return not study.nonlinear
+
+
 def running(*methods: str) -> Callable[[Study], bool]:
-    return lambda study: any(trace.run.method in methods for trace in study.traces)
+    return lambda study: (
+        is_linear(study) and any(trace.run.method in methods for trace in study.traces)
+    )

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cgviz.model.arrays import Array
-from cgviz.model.bounds import chebyshev, kantorovich, steps_promised
 from cgviz.model.outcome import Status
 from cgviz.scene.study import Study
 from cgviz.scene.view import Measure
+from cgviz.views.charts.bounds import bound_lines
 from cgviz.views.charts.chart import Plot
 from cgviz.views.marks import Dots, Line, Mark
-from cgviz.views.panel import Choices, Frame, Key, trace_keys
+from cgviz.views.panel import Choices, Frame, Key, restart_key, trace_keys
 from cgviz.views.projection import Scale
 from cgviz.views.text import Math, power_of_ten
 from cgviz.views.theme import Style, faded
@@ -37,105 +37,105 @@ MEASURES: dict[Measure, Quantity] = {
 }
 
 
-BOUNDS = {"sd": ("Kantorovich", kantorovich), "cg": ("Chebyshev", chebyshev)}
-_DASHED, _DOTTED = (6, 4), (2, 2.5)
+_GRADIENT = Quantity("Gradient", Math("$‖∇f_{k}‖$"), "", "residual_norms")
+_DOTTED = (2, 2.5)
+
+
+def gradient_norm(frame: Frame) -> Plot:
+    return _plot(frame, "residual", _GRADIENT)
 
 
 def convergence(frame: Frame) -> Plot:
-    study = frame.study
-    measure, status = study.scene.view.measure, []
-    if study.problem.n > 3 and not np.isfinite(
-        getattr(study.traces[0].run, MEASURES[measure].column)[0]
-    ):
-        measure, status = "residual", [f"{_why_unknown(study)}: the residual is shown"]
-    quantity = MEASURES[measure]
-    symbols: dict[Any, str] = {key: each.symbol for key, each in MEASURES.items()}
-    choices = Choices("view.measure", measure, symbols)
+    study, measure = frame.study, frame.study.scene.view.measure
+    offered = dict(MEASURES)
+    if study.nonlinear:
+        offered = {key: each for key, each in offered.items() if key != "error_a"}
+        offered["residual"], measure = _GRADIENT, measure if measure in offered else "gap"
+    firsts = [getattr(trace.run, offered[measure].column)[0] for trace in study.traces]
+    unknown = (study.problem.n > 3 or study.nonlinear) and not np.isfinite(firsts).any()
+    measure = "residual" if unknown else measure
+    plot = _plot(frame, measure, offered[measure])
+    symbols: dict[Any, str] = {key: each.symbol for key, each in offered.items()}
+    plot.choices = Choices("view.measure", measure, symbols)
+    if unknown and not study.has(Status.RUNNING):
+        plot.legend = [*plot.legend, Key(_why_unknown(study), frame.theme.muted, line=False)]
+    return plot
+
+
+def _plot(frame: Frame, measure: Measure, quantity: Quantity) -> Plot:
+    study, view = frame.study, frame.study.scene.view
     series = [getattr(trace.run, quantity.column) for trace in study.traces]
-    truths = measure == "residual" and study.scene.view.true_residual
-    values = np.concatenate(
-        series + [trace.run.true_residual_norms for trace in study.traces if truths]
-    )
+    truths = measure == "residual" and view.true_residual and not study.nonlinear
+    values = np.concatenate(series + [t.run.true_residual_norms for t in study.traces if truths])
     values = values[np.isfinite(values)]
     if values.size == 0:
-        return Plot(
-            quantity.name, choices=choices, notice=f"Nothing to plot: {_why_unknown(study)}."
-        )
+        return Plot(quantity.name, notice=f"Nothing to plot: {_why_unknown(study)}.")
     y, floor = _log_scale(values, float(study.scene.rtol) ** quantity.power)
-    step = max(round_step(max(study.last_step, 1) / 10), 1)
-    last = max(math.ceil(study.last_step / step), 1) * step
-    x = Scale(-0.02 * last, 1.02 * last)
-    plot = Plot(quantity.name, Math("step $k$"), x, quantity.symbol, y, counts_steps=True)
-    plot.choices, plot.status, bottom = choices, status, 0.0
+    plot, places, last = _axes(frame, quantity, y)
+    bottom = 0.0 if floor is None else 10.0**floor
     if floor is not None:
-        bottom = 10.0**floor
         all_zero = not values[values < bottom].any()
         plot.floor = floor, "0" if all_zero else Math(f"≤{power_of_ten(floor)}")
-        ends = np.array([[x.low, bottom], [x.high, bottom]])
+        ends = np.array([[plot.x.low, bottom], [plot.x.high, bottom]])
         plot.marks.append(Line("floor", ends, frame.theme.muted, 1, (2, 3)))
-    if frame.interactive or frame.playhead < study.last_step:
-        cursor = np.array([[frame.playhead, y.value(0)], [frame.playhead, y.value(1)]])
-        plot.marks.append(Line("cursor", cursor, frame.theme.muted))
-    curves = [np.maximum(column, bottom) for column in series]
-    for i, (curve, style) in enumerate(zip(curves, frame.styles, strict=True)):
-        # A curve that a later one would hide is drawn wider, to show at its edges.
-        hidden = sum(_coincide(curve, other) for other in curves[i + 1 :])
-        plot.marks += _curve(curve, style, frame.playhead, last <= 60, 1.8 + 2.7 * min(hidden, 2))
-    # In the lab, the table of steps beside this plot names the runs.
+    # In the lab, the table beside this plot names the runs.
     keys = trace_keys(frame) if frame.interactive and study.problem.n <= 3 else []
+    curves = [np.maximum(column, bottom) for column in series]
+    for i, (trace, style) in enumerate(zip(study.traces, frame.styles, strict=True)):
+        # A curve that a later one would hide is drawn wider, to show at its edges.
+        hidden = sum(_coincide(curves[i], other) for other in curves[i + 1 :])
+        points = np.column_stack([places[i], curves[i]])
+        plot.marks += _curve(points, style, frame.playhead, last <= 60, 1.8 + 2.7 * min(hidden, 2))
+        if restarts := [k for k in trace.run.restarts if k <= frame.playhead]:
+            plot.marks.append(
+                Dots("restarts", points[restarts], style.colour, size=10, hollow=True)
+            )
+        if truths:
+            true = np.column_stack([places[i], np.maximum(trace.run.true_residual_norms, bottom)])
+            true = true[: int(frame.playhead) + 1]
+            plot.marks.append(
+                Line("true", true[np.isfinite(true[:, 1])], style.colour, 1.6, _DOTTED)
+            )
     if truths:
         keys.append(Key(Math("true: $‖b − Ax‖$"), frame.theme.muted, dash=_DOTTED))
-        for trace, style in zip(study.traces, frame.styles, strict=True):
-            points = _known(np.maximum(trace.run.true_residual_norms, bottom))
-            plot.marks.append(
-                Line("true", points[points[:, 0] <= frame.playhead], style.colour, 1.6, _DOTTED)
-            )
-    if study.scene.view.bounds and measure in ("error_a", "gap"):
-        for item in _bounds(frame, quantity, last):
+    if any(trace.run.restarts for trace in study.traces):
+        keys.append(restart_key(frame.theme))
+    if view.bounds and measure in ("error_a", "gap") and not study.nonlinear:
+        for item in bound_lines(frame, quantity.column, quantity.power, last):
             (keys if isinstance(item, Key) else plot.marks).append(item)  # type: ignore[arg-type]
     plot.legend = keys
     return plot
 
 
+def _axes(frame: Frame, quantity: Quantity, y: Scale) -> tuple[Plot, list[Array], float]:
+    """The empty plot with its cursor, where each run's steps lie along it, and its end."""
+    study = frame.study
+    costs = study.nonlinear and study.scene.view.abscissa == "evaluations"
+    places = [
+        run.evaluations if costs and run.evaluations is not None else np.arange(run.iterations + 1)
+        for run in (trace.run for trace in study.traces)
+    ]
+    most = max(max(int(each[-1]) for each in places), 1)
+    step = max(round_step(most / 10), 1)
+    last = math.ceil(most / step) * step
+    name = Math("evaluations of $f$ and $∇f$" if costs else "step $k$")
+    plot = Plot(
+        quantity.name, name, Scale(-0.02 * last, 1.02 * last), quantity.symbol, y, whole=True
+    )
+    own, across = places[study.traces.index(study.selected)], frame.playhead
+    if costs:
+        across = float(np.interp(frame.playhead, np.arange(len(own)), own))
+    plot.step_at = lambda point: int(np.abs(own - point[0]).argmin()) if costs else round(point[0])
+    if frame.interactive or frame.playhead < study.last_step:
+        cursor = np.array([[across, y.value(0)], [across, y.value(1)]])
+        plot.marks.append(Line("cursor", cursor, frame.theme.muted))
+    return plot, places, last
+
+
 def _why_unknown(study: Study) -> str:
+    if study.nonlinear:
+        return "no minimum was found"
     return "x* is not known" if study.solution is None else "f has no minimum to measure from"
-
-
-def _bounds(frame: Frame, quantity: Quantity, last: float) -> Iterator[Mark | Key]:
-    """One line for each method and κ; variants that share both share a bound."""
-    steps, drawn = np.linspace(0, last, 2), {}
-    for trace, style in zip(frame.study.traces, frame.styles, strict=True):
-        method, kappa = trace.run.method, trace.estimate and trace.estimate.kappa
-        if method not in BOUNDS or not kappa or (method, kappa) in drawn:
-            continue
-        drawn[method, kappa] = style.colour
-        # Straight on a log axis, so two points will do, taken before the bound underflows.
-        ends = np.minimum(steps, steps_promised(method, kappa, 1e-100))  # type: ignore[arg-type]
-        heights = (
-            getattr(trace.run, quantity.column)[0]
-            * BOUNDS[method][1](kappa, ends) ** quantity.power
-        )
-        yield Line(f"bound-{method}", np.column_stack([ends, heights]), style.colour, 1.2, _DASHED)
-    for method, (name, _) in BOUNDS.items():
-        colours = [colour for (kind, _), colour in drawn.items() if kind == method]
-        if colours:
-            yield Key(
-                f"{name} bound",
-                colours[0] if len(colours) == 1 else frame.theme.muted,
-                dash=_DASHED,
-            )
-    if (
-        not drawn
-        and not frame.study.has(Status.RUNNING)
-        and any(t.run.method in BOUNDS for t in frame.study.traces)
-    ):
-        yield Key(Math("no bounds: $κ$ is not known"), frame.theme.muted, line=False)
-
-
-def _known(values: Array) -> Array:
-    """(k, value) where there is one; a large run measures only some of its steps."""
-    points = np.column_stack([np.arange(len(values)), values])
-    return points[np.isfinite(values)]
 
 
 def _coincide(one: Array, other: Array) -> bool:
@@ -166,17 +166,19 @@ def _log_scale(values: Array, reduction: float) -> tuple[Scale, int | None]:
 
 
 def _curve(
-    values: Array, style: Style, playhead: float, markers: bool, width: float
+    points: Array, style: Style, playhead: float, markers: bool, width: float
 ) -> Iterator[Mark]:
-    points = _known(values)
-    if len(points) == 0:
+    """A large run measures only some of its steps, and the line bridges the rest."""
+    steps = np.flatnonzero(np.isfinite(points[:, 1]))
+    if len(steps) == 0:
         return
-    k = max(int(np.searchsorted(points[:, 0], playhead, "right")) - 1, 0)
+    points, k = points[steps], max(int(np.searchsorted(steps, playhead, "right")) - 1, 0)
     walked = points[: k + 1]
     if k < len(points) - 1:
         (start, before), (end, after) = points[k : k + 2]
-        share = (playhead - start) / (end - start)
-        walked = np.vstack([walked, [playhead, before ** (1 - share) * after**share]])
+        share = (playhead - steps[k]) / (steps[k + 1] - steps[k])
+        between = [start + share * (end - start), before ** (1 - share) * after**share]
+        walked = np.vstack([walked, between])
         yield Line("preview", points[k:], faded(style.colour, 0.35))
     yield Line("curve", walked, style.colour, width)
     if markers:

@@ -37,7 +37,7 @@ def projection(frame: Frame) -> Plot:
         plot.notice = "Choose two different eigenvectors."
         return plot
     centre, values = study.solution @ spectrum.vectors[:, pair], spectrum.values[list(pair)]
-    paths = [_projected(trace.run, study.problem, pair) - centre for trace in study.traces]
+    paths = [_projected(trace.run, study.quadratic, pair) - centre for trace in study.traces]
     reach = 3 * (largest(paths[0][0]) or 1)
     points = np.clip(np.concatenate([*paths, -0.3 * paths[0][:1]]), -reach, reach)
     plot.x, plot.y = (Scale.around(column, 0.12) for column in points.T)

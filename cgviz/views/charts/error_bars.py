@@ -20,7 +20,7 @@ SIZE_LIMIT = 100
 
 def error_bars(frame: Frame) -> Plot:
     study, (run, style, k, progress) = frame.study, selected_actor(frame)
-    problem, basis = study.problem, study.scene.view.error_basis
+    problem, basis = study.quadratic, study.scene.view.error_basis
     options: dict[Any, str] = {"directions": Math("$d_{i}$"), "eigenvectors": Math("$v_{i}$")}
     plot = Plot(
         "Parts of the error", badge=style, choices=Choices("view.error_basis", basis, options)

@@ -32,7 +32,7 @@ def direction_cosines(frame: Frame) -> Plot:
 
 def _cosine_map(frame: Frame, kind: Literal["residuals", "directions"], title: str) -> Plot:
     trace, style = subject(frame, ())
-    values = _cosines(trace.run, frame.study.problem, kind, STEP_LIMIT)
+    values = _cosines(trace.run, frame.study.quadratic, kind, STEP_LIMIT)
     plot = _heat_map(frame, Math(title), trace, style, values, "ji")
     if plot.marks and len(values) < trace.run.iterations:
         plot.status = [f"first {len(values)} steps"]
@@ -43,7 +43,7 @@ def coefficients(methods: tuple[str, ...], frame: Frame) -> Plot:
     """For the first of the methods that is run."""
     present = {trace.run.method for trace in frame.study.traces}
     trace, style = subject(frame, [next(method for method in methods if method in present)])
-    values = _coefficients(trace.run, frame.study.problem, STEP_LIMIT)
+    values = _coefficients(trace.run, frame.study.quadratic, STEP_LIMIT)
     plot = _heat_map(frame, Math("Gram–Schmidt $β_{ik}$"), trace, style, values, "ik")
     dots, updates, _ = vector_operations(trace.run)
     plot.status = [

@@ -5,6 +5,7 @@ import numpy as np
 from cgviz.model.arrays import to_float, to_floats
 from cgviz.model.conjugacy import line_minimum
 from cgviz.views.charts.chart import Plot
+from cgviz.views.charts.searches import inexact_search
 from cgviz.views.marks import Dots, Label, Line
 from cgviz.views.panel import Frame
 from cgviz.views.projection import Scale
@@ -13,7 +14,7 @@ from cgviz.views.text import Math, short
 
 
 def line_search(frame: Frame) -> Plot:
-    actor, problem, theme = selected_actor(frame), frame.study.problem, frame.theme
+    actor, theme = selected_actor(frame), frame.theme
     run, k = actor.run, actor.step
     plot = Plot("Line search", badge=actor.style, status=[f"step {k:,}"])
     if k >= len(run.ds) or len(run.ds) < min(frame.playhead, run.iterations):
@@ -23,6 +24,9 @@ def line_search(frame: Frame) -> Plot:
             else "This step's vectors were not kept."
         )
         return plot
+    if run.nonlinear:
+        return inexact_search(frame, actor, plot)
+    problem = frame.study.quadratic
     r, d, taken = to_floats(run.rs[k]), to_floats(run.ds[k]), to_float(run.alphas[k])
     best = line_minimum(problem.A, r, d)
     slope, curvature = -float(d @ r), float(d @ (problem.A @ d))

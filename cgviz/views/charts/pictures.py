@@ -23,8 +23,10 @@ def _given(problem: Quadratic) -> Any:
 
 
 def has_pattern(study: Study) -> bool:
-    A = _given(study.problem)
-    return is_sparse(A) or (has_entries(A) and _pattern(study.problem)[1] < A.size)
+    if study.nonlinear:
+        return False
+    A = _given(study.quadratic)
+    return is_sparse(A) or (has_entries(A) and _pattern(study.quadratic)[1] < A.size)
 
 
 @per_object
@@ -44,8 +46,8 @@ def _pattern(problem: Quadratic) -> tuple[Array, int]:
 
 def sparsity(frame: Frame) -> Plot:
     (rows, columns), (filled, count) = (
-        _given(frame.study.problem).shape,
-        _pattern(frame.study.problem),
+        _given(frame.study.quadratic).shape,
+        _pattern(frame.study.quadratic),
     )
     plot = _picture(
         Math("Entries of $A$"),

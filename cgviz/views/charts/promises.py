@@ -6,9 +6,10 @@ import numpy as np
 
 from cgviz.model.bounds import steps_promised, steps_taken
 from cgviz.model.outcome import Status
+from cgviz.model.run import Run
 from cgviz.scene.study import Study, Trace
+from cgviz.views.charts.bounds import BOUNDS
 from cgviz.views.charts.chart import Plot
-from cgviz.views.charts.convergence import BOUNDS
 from cgviz.views.charts.table import Table
 from cgviz.views.marks import Dots, Line
 from cgviz.views.panel import Frame, Key
@@ -42,16 +43,41 @@ def _count(steps: float | None) -> str:
     return "–" if steps is None else f"{steps:,.0f}" if steps < 1e7 else short(steps, 2)
 
 
+def _ending(run: Run) -> str:
+    if run.status is Status.RUNNING and not run.iterations:
+        return "waiting"
+    words = {"max_iterations": "step limit", "line_search_failed": "search failed"}
+    return f"{words.get(run.status.value, run.status.value)}, {run.iterations:,}"
+
+
+def _costs(frame: Frame) -> Table:
+    rows = []
+    for trace, style in zip(frame.study.traces, frame.styles, strict=True):
+        run = trace.run
+        evaluations = None if run.evaluations is None else run.evaluations[-1]
+        cells = (
+            _ending(run),
+            _count(evaluations),
+            _count(len(run.restarts)),
+            short(run.gaps[-1], 2) or "–",
+        )
+        rows.append((style, trace.label, cells))
+    header = "ended", "evaluations", "restarts", Math("$f − f$*")
+    note = getattr(frame.study.problem, "no_minimum", "")
+    return Table("What each run cost", header, (96, 72, 52, 56), rows, note)
+
+
 def scores(frame: Frame) -> Table:
+    if frame.study.nonlinear:
+        return _costs(frame)
     study, rows = frame.study, []
     notes: dict[str, None] = {}
     for trace, style in zip(study.traces, frame.styles, strict=True):
         run, (kappa, estimated, promised, taken) = trace.run, score(study, trace)
         about = "≈" * estimated
         sampled = taken and not np.isfinite(run.error_a_norms[taken - 1])
-        ending = f"{run.status.value.replace('max_iterations', 'step limit')}, {run.iterations:,}"
         cells = (
-            "waiting" if run.status is Status.RUNNING and not run.iterations else ending,
+            _ending(run),
             about + short(kappa, 3) if kappa else "–",
             about * bool(promised) + _count(promised),
             "≤" * bool(sampled) + _count(taken),

@@ -117,7 +117,7 @@ def polynomial(frame: Frame) -> Plot:
 
 
 def _operator(study: Study, trace: Trace) -> str:
-    matrix = "AᵀA" if study.scene.problem.normal_equations else "A"
+    matrix = "AᵀA" if study.scene.normal_equations else "A"
     return f"${matrix}$" if trace.spec.precond == "none" else f"$M^{{−1}}{matrix}$"
 
 
@@ -155,7 +155,7 @@ def _scale(frame: Frame, chart: str, estimate: Estimate, *, wide_as_log: bool) -
 
 def _handles(frame: Frame, trace: Trace, chart: str, scale: Scale, height: float) -> Iterator[Mark]:
     study, problem = frame.study, frame.study.problem
-    plain = trace.spec.precond == "none" and not study.scene.problem.normal_equations
+    plain = trace.spec.precond == "none" and not study.scene.normal_equations
     if (
         frame.interactive
         and plain

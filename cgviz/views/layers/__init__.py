@@ -16,6 +16,10 @@ def in_space(study: Study) -> bool:
     return study.problem.n in (2, 3)
 
 
+def _of_matrix(study: Study) -> bool:
+    return in_space(study) and not study.nonlinear
+
+
 def _in_plane(study: Study) -> bool:
     return study.problem.n == 2
 
@@ -63,13 +67,19 @@ LAYERS = {
         fields.gradient_keys,
     ),
     "eigenvectors": Layer(
-        SHAPE, "Eigenvector axes", "The axes of the level sets", fields.eigenvectors, still=True
+        SHAPE,
+        "Eigenvector axes",
+        "The axes of the level sets",
+        fields.eigenvectors,
+        _of_matrix,
+        still=True,
     ),
     "equations": Layer(
         SHAPE,
         "Equations of Ax = b",
         "One line or plane for each row; they cross at x*",
         fields.equations,
+        _of_matrix,
         still=True,
         keys=fields.equation_keys,
     ),

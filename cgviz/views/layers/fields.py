@@ -92,7 +92,7 @@ def eigenvectors(stage: Stage) -> Iterator[Mark]:
 
 def equations(stage: Stage) -> Iterator[Mark]:
     """Each row of Ax = b holds on a line, or for n = 3 on a plane."""
-    problem = stage.study.problem
+    problem = stage.study.quadratic
     low, high = stage.projection.bounds()
     near = stage.study.x0 if stage.study.solution is None else stage.study.solution
     for i, (row, right) in enumerate(zip(problem.dense, problem.b, strict=True)):
@@ -114,7 +114,7 @@ def _equation_colour(stage: Stage, i: int) -> str:
 
 
 def equation_keys(stage: Stage) -> list[Key]:
-    problem, keys = stage.study.problem, []
+    problem, keys = stage.study.quadratic, []
     for i, (row, right) in enumerate(zip(problem.dense, problem.b, strict=True)):
         terms = [f"{short(a, 3)}$x^{{({j + 1})}}$" for j, a in enumerate(row) if a]
         left = " + ".join(terms).replace("+ −", "− ") or "0"
@@ -124,7 +124,7 @@ def equation_keys(stage: Stage) -> list[Key]:
 
 def start_map(stage: Stage) -> Iterator[Mark]:
     """The rate depends only on the direction from x*, so wedges draw it exactly."""
-    bowl, A, theme = stage.space.bowl, stage.study.problem.dense, stage.theme
+    bowl, A, theme = stage.space.bowl, stage.study.quadratic.dense, stage.theme
     assert bowl is not None
     # Rays even on screen and even in the residual: a thin ellipse needs both.
     turn = circle(np.linspace(0, math.tau, 144, endpoint=False))

@@ -31,7 +31,7 @@ def handles(stage: Stage) -> Iterator[Mark]:
     if stage.relief:
         lifted = stage.lift(stage.at(study.x0))
         yield Handle("x0-lifted", lifted, partial(place_start, stage), hint, "transparent")
-    if study.solution is None or study.scene.problem.normal_equations:
+    if study.solution is None or study.nonlinear or study.scene.normal_equations:
         return
     hint = "Drag to move the solution x*, which sets b"
     move = partial(_move_solution, stage)

@@ -9,6 +9,7 @@ from cgviz.model.outcome import Status
 from cgviz.model.spectrum import Shape
 from cgviz.views.camera import Orbit
 from cgviz.views.marks import Arrows, Dots, Label, Line, Mark, broken
+from cgviz.views.panel import RESTART_SIZE, Key, restart_key
 from cgviz.views.stage import Actor, Stage
 from cgviz.views.text import Math
 from cgviz.views.theme import faded
@@ -44,6 +45,16 @@ def paths(stage: Stage) -> Iterator[Mark]:
             yield Dots("iterates", tips[long < k], colour, marker)
         if k or actor.progress:
             yield Dots("current", stage.lift(walked[-1:]), colour, marker, 8)
+
+
+def restarts(stage: Stage) -> Iterator[Mark | Key]:
+    """Rings where a direction was reset to −∇f."""
+    for actor in stage.actors:
+        if steps := [k for k in actor.run.restarts if k <= actor.k]:
+            points = stage.lift(stage.at(actor.run.path[steps]))
+            yield Dots("restarts", points, actor.style.colour, size=RESTART_SIZE, hollow=True)
+    if stage.space.row == "plain" and any(actor.run.restarts for actor in stage.actors):
+        yield restart_key(stage.theme)
 
 
 def _draped(stage: Stage, path: Array) -> Array:
@@ -96,7 +107,9 @@ def ends(stage: Stage) -> Iterator[Mark]:
     yield Dots("start", start[None], ink, size=8)
     away = stage.lift(stage.at(np.array(seconds))) if seconds else None
     yield Label("start", start, _iterate_name(stage, 0), ink, away, essential=True)
-    if study.solution is None:
+    if study.nonlinear:
+        yield from _minima(stage)
+    if study.solution is None or study.nonlinear:
         return
     solution = stage.lift(stage.at(study.solution))
     name = f"${stage.space.letter}$*"
@@ -113,6 +126,16 @@ def ends(stage: Stage) -> Iterator[Mark]:
     away = stage.lift(stage.at(np.array(approaches))) if approaches else None
     yield Dots("solution", solution[None], ink, "star", 14)
     yield Label("solution", solution, Math(name), ink, away, essential=True)
+
+
+def _minima(stage: Stage) -> Iterator[Mark]:
+    """Each run may be heading for a minimum of its own."""
+    for run, *_ in stage.actors:
+        if run.minimum is not None:
+            point, ink = stage.lift(stage.at(run.minimum)), stage.theme.ink
+            away, name = stage.lift(stage.at(run.path[-20::4])), Math(f"${stage.space.letter}$*")
+            yield Dots("solution", point[None], ink, "star", 14)
+            yield Label("solution", point, name, ink, away, essential=len(stage.actors) == 1)
 
 
 def _has_landed(stage: Stage, actor: Actor) -> bool:

@@ -39,11 +39,12 @@ def fitting_factor(stage: Stage, tail: Array, vectors: Array) -> float:
 def vectors(stage: Stage) -> Iterator[Mark | Key]:
     run, k, theme = stage.lead.run, stage.lead.step, stage.theme
     x, r = stage.at(run.path[k]), to_floats(run.rs[k])
-    arrows = [("r", r, f"$r_{{{k}}}$", theme.series[4])]
+    letter = "−g" if run.nonlinear else "r"
+    arrows = [("r", r, f"${letter}_{{{k}}}$", theme.series[4])]
     if k < len(run.ds):
         d = to_floats(run.ds[k])
         if np.array_equal(d, r):
-            arrows = [("d", d, f"$d_{{{k}}} = r_{{{k}}}$", theme.series[6])]
+            arrows = [("d", d, f"$d_{{{k}}} = {letter}_{{{k}}}$", theme.series[6])]
         else:
             arrows.append(("d", d, f"$d_{{{k}}}$", theme.series[6]))
     carried = None
@@ -59,13 +60,13 @@ def vectors(stage: Stage) -> Iterator[Mark | Key]:
         yield Line("parallelogram", outline[1:], theme.muted, 1, (3, 3))
     for role, _, name, colour in arrows:
         yield from named_arrow(f"vector-{role}", x, drawn[role], name, colour)
-    if stage.study.solution is not None:
-        solution = stage.at(stage.study.solution)
+    if (target := run.minimum if stage.study.nonlinear else stage.study.solution) is not None:
+        solution = stage.at(target)
         yield Arrows("vector-e", solution[None], x[None], theme.muted, 1.3, gap=4)
         ends = np.array([solution, x])
         yield Label("vector-e", ends.mean(axis=0), Math(f"$e_{{{k}}}$"), theme.muted, ends)
     if factor != 1:
-        yield Key(Math(f"$r$, $d$ drawn × {short(factor)}"), theme.series[6])
+        yield Key(Math(f"${letter}$, $d$ drawn × {short(factor)}"), theme.series[6])
 
 
 def line_search(stage: Stage) -> Iterator[Mark]:
@@ -82,7 +83,12 @@ def line_search(stage: Stage) -> Iterator[Mark]:
         yield Area("cutting-plane", wall, faded(colour, 0.13), faded(colour, 0.5))
         cut = stage.lift(np.linspace(line[0], line[1], 120))
         yield Line("cut", np.where(cut[:, 2:] <= top, cut, np.nan), colour, 1.3)
-    alpha = line_minimum(stage.study.problem.dense, to_floats(run.rs[k]), d)
+    if run.nonlinear:
+        if k < len(run.trials):
+            tried = stage.lift(stage.at(x + run.trials[k][:, :1] * d))
+            yield Dots("trials", tried, stage.theme.ink, size=6, hollow=True)
+        return
+    alpha = line_minimum(stage.study.quadratic.dense, to_floats(run.rs[k]), d)
     if alpha is not None:
         lowest = stage.at(x + alpha * d)
         yield from level_set(stage, lowest, "touched", colour)

@@ -28,11 +28,11 @@ def gram_schmidt(stage: Stage) -> Iterator[Mark | Key]:
         return
     if run.precond != "none":
         given = np.linalg.solve(
-            preconditioner(study.problem, run.precond).dense(), to_floats(given).T
+            preconditioner(study.quadratic, run.precond).dense(), to_floats(given).T
         ).T
     if run.us is not None and study.directions is not None:
         given = study.directions
-    made = constructions(to_floats(given), np.eye(n) if euclidean else study.problem.dense)
+    made = constructions(to_floats(given), np.eye(n) if euclidean else study.quadratic.dense)
     if not made:
         return
     playhead = min(stage.frame.playhead, len(made) - 1)
@@ -85,7 +85,7 @@ def expanding_subspace(stage: Stage) -> Iterator[Mark]:
         yield Area("span-plane", patch, faded(style.colour, 0.16), style.colour)
     yield from level_set(stage, path[k], "touched", style.colour)
     if run.method == "cg" and run.precond == "none":
-        A = study.problem.dense / study.problem.magnitude
+        A = study.quadratic.dense / study.quadratic.magnitude
         vector = unit(to_floats(run.rs[0]))
         for name in ("$r_{0}$", "$Ar_{0}$")[:k]:
             arrow = 60 * stage.pixel * unit(stage.space.vector(vector))

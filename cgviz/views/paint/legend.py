@@ -18,6 +18,8 @@ def paint_key(ink: Ink, x: float, y: float, key: Key, size: int, width: float) -
         ink.rule(x, y, x + _SAMPLE - 6, y, pen(key.colour, 1.8, key.dash))
     if key.marker == "swatch":
         ink.fill(Box(x, y - 4, _SAMPLE - 6, 9), key.colour, ink.theme.rule)
+    elif key.marker == "ring":
+        ink.marker(x + _SAMPLE / 2 - 3, y, "circle", 11, key.colour, hollow=True)
     elif key.marker:
         marker_size = 13 if key.marker == "star" else 7
         ink.marker(x + _SAMPLE / 2 - 3, y, key.marker, marker_size, key.colour)

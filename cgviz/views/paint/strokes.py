@@ -129,5 +129,8 @@ def _caption(ink: Ink, caption: Caption, projection: Projection) -> None:
     left = x + across * caption.gap + (across - 1) * letters.width / 2
     top = y + down * caption.gap + (down - 1) * letters.height / 2
     box = projection.box
+    if caption.side == (0, 0):
+        left = min(max(left, box.left + 2), box.right - letters.width - 2)
+        top = min(max(top, box.top), box.bottom - letters.height)
     if box.holds(left, top + 2) and box.holds(left + letters.width, top + letters.height - 3):
         ink.text(left, top, text, caption.size, caption.colour, (0, 0))

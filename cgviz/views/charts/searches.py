@@ -1,0 +1,84 @@
+"""A line search at work: its trials, its parabola, and the steps that it would accept."""
+
+import numpy as np
+
+from cgviz.model.arrays import Array
+from cgviz.model.line import Search, acceptable
+from cgviz.model.line_searches import LINE_SEARCHES
+from cgviz.model.nonlinear import fitted_parabola
+from cgviz.views.charts.chart import Plot
+from cgviz.views.marks import Area, Dots, Label, Line, broken
+from cgviz.views.panel import Frame, Key
+from cgviz.views.projection import Scale
+from cgviz.views.stage import Actor
+from cgviz.views.text import Math, short
+from cgviz.views.theme import faded
+
+_SAMPLES = 240
+
+
+def inexact_search(frame: Frame, actor: Actor, plot: Plot) -> Plot:
+    run, k, problem, theme = actor.run, actor.step, frame.study.problem, frame.theme
+    x, d = run.path[k], run.ds[k]
+    trials = run.trials[k] if k < len(run.trials) else np.empty((0, 2))
+    taken = float(run.alphas[k]) if k < len(run.alphas) else 0.0
+    furthest = trials[:, 0].max(initial=0)
+    end = max(2.2 * taken, min(1.08 * furthest, 6 * taken)) or furthest or 1
+    alphas = np.union1d(np.linspace(0, end, _SAMPLES), [taken, *trials[trials[:, 0] < end, 0]])
+    points = x + alphas[:, None] * d
+    phis, slopes = problem.value(points), problem.gradient(points) @ d
+    curve = np.column_stack([alphas, phis - phis[0]])
+    depth = -np.nanmin(curve[:, 1]) or np.nanmax(curve[:, 1]) or 1
+    plot.x_name, plot.x = Math("$α$"), Scale(-0.03 * end, end)
+    plot.y_name, plot.y = Math("$φ(α) − φ(0)$"), Scale.around(np.array([-1.1, 1.3]) * depth, 0.05)
+    keys = []
+    if run.search:
+        good = acceptable(run.search, phis[0], slopes[0], alphas, phis, slopes)
+        if good.any():
+            fill = faded(theme.series[1], 0.2)
+            plot.marks.append(Area("acceptable", _bands(alphas, good, plot.y), fill))
+            keys.append(Key(_condition(run.search), fill, "swatch", line=False))
+        count = "1 trial" if len(trials) == 1 else f"{len(trials)} trials"
+        beyond = f", {hidden} out of view" if (hidden := _hidden(trials, phis[0], plot)) else ""
+        name = LINE_SEARCHES[run.search.kind].name
+        plot.status = [
+            f"step {k:,}, {name}: {count}{beyond}",
+            f"step {k:,}: {count}{beyond}",
+            count,
+        ]
+    if (parabola := fitted_parabola(run, k)) is not None:
+        fitted = np.column_stack([alphas, alphas * (parabola[0] * alphas + parabola[1])])
+        plot.marks.append(Line("parabola", fitted, theme.series[3], 1.3, (5, 3)))
+        keys.append(Key("fitted parabola", theme.series[3], dash=(5, 3)))
+    share = min(max(frame.playhead - k, 0), 1)
+    walked = curve[alphas <= share * taken]
+    tried = trials - (0, phis[0])
+    plot.marks += [
+        Line("phi", curve, theme.muted, 1.5),
+        Line("walked", walked, actor.style.colour, 2.4),
+        Dots("trials", tried, theme.ink, size=9, hollow=True),
+        Dots("current", walked[-1:], *actor.style, size=8),
+        *(Label("trial", point, str(i + 1), theme.muted) for i, point in enumerate(tried[:12])),
+    ]
+    if taken:
+        name = Math(f"$α_{{{k}}}$ = {short(taken)}")
+        point = curve[alphas == taken][0]
+        plot.marks.append(
+            Label("taken", point, name, actor.style.colour, point + np.array([[0, depth]]), True)
+        )
+    plot.legend, plot.legend_left = keys, True
+    return plot
+
+
+def _condition(search: Search) -> str:
+    return "Armijo holds" if search.kind == "armijo" else "Wolfe holds"
+
+
+def _hidden(trials: Array, phi0: float, plot: Plot) -> int:
+    return int((~((trials[:, 0] <= plot.x.high) & (trials[:, 1] - phi0 <= plot.y.high))).sum())
+
+
+def _bands(alphas: Array, good: Array, y: Scale) -> Array:
+    edges = np.flatnonzero(np.diff(good, prepend=False, append=False)).reshape(-1, 2) - (0, 1)
+    heights = [y.low, y.high, y.high, y.low]
+    return broken([np.column_stack([np.repeat(ends, 2), heights]) for ends in alphas[edges]])

@@ -1,0 +1,70 @@
+"""The Hessian at one point of a function, which stands in for A in the stretched view."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from cgviz.model.arrays import Array, largest
+from cgviz.model.objective import Objective
+from cgviz.model.run import Run
+from cgviz.model.spectrum import Shape, Spectrum
+from cgviz.views.text import short
+
+_MISFIT = 0.5
+"""How far f may be from its quadratic model, as a share of the model's rise."""
+
+
+class Lens(NamedTuple):
+    where: str
+    """The point, as markup."""
+    anchor: tuple[float, ...] = ()
+    spectrum: Spectrum | None = None
+    obstacle: str = ""
+
+
+def lens_of(problem: Objective, run: Run, at: str, playhead: float) -> Lens:
+    k = min(int(playhead), len(run.path) - 1)
+    point, where = (run.minimum, "$x$*") if at == "minimum" else (run.path[k], f"$x_{{{k}}}$")
+    if point is None:
+        return Lens(where, obstacle="This run found no minimum to take the Hessian at.")
+    # Runs that agree to rounding share one picture, and a drag does not redraw it.
+    anchor = tuple(np.round(point, 10 - math.floor(math.log10(max(largest(point), 1e-3)))) + 0.0)
+    spectrum = _hessian(problem, anchor)
+    if spectrum is None:
+        return Lens(where, obstacle="The Hessian does not exist at this point.")
+    if spectrum.shape is not Shape.BOWL:
+        values = ", ".join(short(value, 3) for value in spectrum.values)
+        reason = f"The Hessian is not positive definite here: its eigenvalues are {values}."
+        return Lens(where, obstacle=reason)
+    return Lens(where, anchor, spectrum)
+
+
+@lru_cache(maxsize=32)
+def _hessian(problem: Objective, anchor: tuple[float, ...]) -> Spectrum | None:
+    H = problem.hessian(np.array(anchor))
+    return Spectrum.of(H) if np.isfinite(H).all() else None
+
+
+def telling_radius(problem: Objective, lens: Lens, points: Array) -> float:
+    """In ‖·‖_H: far enough to show the points, but not far beyond where f looks quadratic."""
+    assert lens.spectrum is not None
+    extent = largest((points - lens.anchor) @ lens.spectrum.power(0.5))
+    extent = extent if 1e-100 < extent < 1e100 else 1.0
+    return _radius(problem, lens, 2 ** (math.ceil(2 * math.log2(1.1 * extent)) / 2))
+
+
+@lru_cache(maxsize=32)
+def _radius(problem: Objective, lens: Lens, most: float) -> float:
+    assert lens.spectrum is not None
+    anchor = np.array(lens.anchor)
+    axes = lens.spectrum.vectors.T / np.sqrt(lens.spectrum.values)[:, None]
+    ways, slope = np.vstack([axes, -axes]), problem.gradient(anchor)
+    # Whole powers, so that the answer does not depend on where the search starts.
+    for power in range(math.ceil(math.log2(most)), math.ceil(math.log2(most)) - 20, -1):
+        steps = 2.0**power * ways
+        misfit = np.abs(problem.rise(anchor, anchor + steps) - steps @ slope - 4.0**power / 2)
+        if (misfit <= _MISFIT * 4.0**power / 2).all():
+            return min(3 * 2.0**power, most)
+    return most
