@@ -24,7 +24,7 @@ from cgviz.views.text import TICK, short, short_vector
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-_PADDING = 5
+_PADDING = 4
 _TOOLTIP_LENGTH = 4500
 
 COLUMNS: dict[str, Callable[[Step, int], str]] = {
@@ -62,6 +62,7 @@ class StepModel(QAbstractTableModel):
     def __init__(self, run: Run, parent: QTableView) -> None:
         super().__init__(parent)
         self.run = run
+        self.digits = 4
         self._count = run.iterations + 1
         self._texts: dict[int, list[str]] = {}
 
@@ -83,13 +84,17 @@ class StepModel(QAbstractTableModel):
             self._count = count
             self.endRemoveRows()
 
-    def texts(self, k: int, digits: int = 4) -> list[str]:
-        if digits == 4 and k in self._texts:
+    def set_digits(self, digits: int) -> None:
+        if digits != self.digits:
+            self.digits, self._texts = digits, {}
+
+    def texts(self, k: int, digits: int | None = None) -> list[str]:
+        if digits is None and k in self._texts:
             return self._texts[k]
         step = self.run.steps[min(k, self.run.iterations)]
-        if digits != 4:
+        if digits is not None:
             return [cell(step, digits) for cell in self.columns.values()]
-        self._texts[k] = [cell(step, digits) for cell in self.columns.values()]
+        self._texts[k] = [cell(step, self.digits) for cell in self.columns.values()]
         return self._texts[k]
 
     def noise(self, k: int) -> tuple[str, ...]:
@@ -147,6 +152,7 @@ class StepTable(QTableView):
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setSelectionMode(QTableView.SelectionMode.NoSelection)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.setVerticalScrollMode(QTableView.ScrollMode.ScrollPerItem)
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         rows, columns = self.verticalHeader(), self.horizontalHeader()
         rows.hide()
@@ -164,7 +170,7 @@ class StepTable(QTableView):
         if run is self.steps.run and (current, steady) == (self.current, self._steady):
             return
         if not steady and (self._steady or run is not self.steps.run):
-            self._needs = [0] * len(COLUMNS)
+            self._measure_afresh(4)
         self.current, self._steady = current, steady
         self._arrange(run)
 
@@ -205,11 +211,19 @@ class StepTable(QTableView):
         count = -(-self.viewport().height() // self.verticalHeader().defaultSectionSize())
         return range(first, min(first + count, self.steps.rowCount()))
 
+    def _measure_afresh(self, digits: int) -> None:
+        self._needs = [0] * len(COLUMNS)
+        self.steps.set_digits(digits)
+
     def _fit_columns(self) -> None:
         advance = self.fontMetrics().horizontalAdvance
         columns = zip(self.steps.columns, *map(self.steps.texts, self._visible_rows()), strict=True)
         needs = [advance(max(texts, key=len)) + 2 * _PADDING for texts in columns]
         self._needs = list(map(max, needs, self._needs))
+        if sum(self._needs) > self.viewport().width() and self.steps.digits > 3:
+            self._measure_afresh(3)
+            self._fit_columns()
+            return
         spare = max(self.viewport().width() - sum(self._needs), 0) // len(needs)
         widths, header = [need + spare for need in self._needs], self.horizontalHeader()
         if widths == list(map(self.columnWidth, range(len(widths)))):
@@ -223,6 +237,8 @@ class StepTable(QTableView):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
+        if event.size().width() > event.oldSize().width() + 30:
+            self._measure_afresh(4)
         self._arrange(self.steps.run)
 
     def paintEvent(self, event: QPaintEvent) -> None:

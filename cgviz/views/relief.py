@@ -63,4 +63,9 @@ class Relief:
     def lift(self, y: Array) -> Array:
         flat = y.reshape(-1, 2)
         heights = self.level(self.share(self._rises(flat) - self._low))
+        if self._space.study.nonlinear:
+            # Beyond the floor there is no surface, and such a function may do anything.
+            window = self._space.window
+            beyond = (np.abs(flat - window.centre) > 1.001 * np.array(window.reach)).any(axis=1)
+            heights = np.where(beyond, np.nan, heights)
         return np.column_stack([flat, heights]).reshape(*y.shape[:-1], 3)

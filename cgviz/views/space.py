@@ -12,6 +12,7 @@ from cgviz.model.objective import Objective
 from cgviz.model.outcome import Status
 from cgviz.model.preconditioners import PRECONDITIONERS, preconditioner
 from cgviz.model.spectrum import Shape, Spectrum
+from cgviz.scene.functions import Function
 from cgviz.scene.study import Study, Trace
 from cgviz.scene.view import Row, Window
 from cgviz.views.lens import Lens, lens_of, telling_radius
@@ -102,8 +103,8 @@ class Space:
 
     def _use_hessian(self, lens: Lens) -> None:
         power = self.study.scene.view.stretch / 2
-        self.kind, self.letter, self.lens = "hessian", "y", lens
-        self.title = Math(f"$y = H^{{{_exponent(power)}}}x$, Hessian at {lens.where}")
+        self.kind, self.letter, self.lens = "hessian", "z", lens
+        self.title = Math(f"$z = H^{{{_exponent(power)}}}x$, Hessian at {lens.where}")
         if lens.spectrum:
             self.M, self.inverse = lens.spectrum.power(power), lens.spectrum.power(-power)
 
@@ -131,6 +132,8 @@ class Space:
         self.title = Math("Conjugate basis: $x = x_{0} + Pα$")
 
     def axis_name(self, i: int) -> Math:
+        if self.kind == "plain" and isinstance(self.study.scene.problem, Function):
+            return Math(f"${'xy'[i]}$")
         return Math(f"$α_{{{i}}}$" if self.kind == "basis" else f"${self.letter}^{{({i + 1})}}$")
 
     def point(self, x: Array) -> Array:

@@ -23,7 +23,10 @@ class Formula(NamedTuple):
     descent: float
 
     def svg(self, ink: str) -> str:
-        return self.source.replace('"black"', f'"{ink}"')
+        # Without a zero width, Qt's PDF writer outlines each glyph and so makes it bold.
+        return self.source.replace('"black"', f'"{ink}"').replace(
+            "<svg", '<svg stroke-width="0"', 1
+        )
 
     def paint(self, painter: QPainter, baseline: QPointF, ink: str) -> None:
         """Draw it as vectors, starting at a point of the baseline."""

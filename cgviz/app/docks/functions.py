@@ -72,7 +72,8 @@ def _is_synthetic(study: Study) -> bool:
 
 
 def _terms(study: Study) -> tuple[str, ...]:
-    return ("f =", *getattr(study.problem, "latex_terms", ()))
+    first, *rest = getattr(study.problem, "latex_terms", ("",))
+    return ("f =", first, *("{}" + term for term in rest))
 
 
 def _with_logistic(name: str, study: Study, value: Any) -> Scene:

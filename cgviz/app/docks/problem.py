@@ -144,7 +144,8 @@ def _minimum_facts(study: Study) -> tuple[str, ...]:
     least = float(study.problem.value(point))
     least *= abs(least) > 1e-20 * abs(study.selected.run.fs[0])
     return (
-        Math(f"$x$* = {short_vector(point, 4 if is_small(study) else 3)};  $f$* = {short(least)}"),
+        Math(f"$x$* = {short_vector(point, 4 if is_small(study) else 3)}"),
+        Math(f"$f$* = {short(least)}"),
     )
 
 

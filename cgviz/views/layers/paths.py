@@ -32,6 +32,10 @@ def paths(stage: Stage) -> Iterator[Mark]:
         if len(stage.actors) > 1 and _is_covered(stage, actor):
             yield Line("shared-step", _draped(stage, walked[:2]), colour, 5.0)
         long = _long_steps(stage, walked, 7)
+        if len(long) > _DECORATED:
+            low, high = stage.projection.bounds()
+            inside = np.asarray(((low <= walked) & (walked <= high)).all(axis=1))
+            long = long[inside[long] | inside[long + 1]]
         dense = len(long) > _DECORATED
         if isinstance(stage.projection, Orbit):
             yield from _shadow(stage, walked, long[:0] if dense else long[:8], colour)
@@ -71,7 +75,13 @@ def _shadow(stage: Stage, walked: Array, long: Array, colour: str) -> Iterator[M
     assert isinstance(stage.projection, Orbit)
     floor = stage.projection.centre[2] - stage.projection.reach[2]
     shadow = np.insert(walked[:, :2], 2, floor, axis=1)
-    yield Line("shadow", shadow, faded(colour, 0.6 if stage.relief else 0.35), 1.4)
+    trail = _draped(stage, walked) if stage.relief and stage.study.nonlinear else shadow
+    yield Line(
+        "shadow",
+        np.where(np.isnan(trail[:, 2:]), np.nan, trail * (1, 1, 0) + (0, 0, floor)),
+        faded(colour, 0.6 if stage.relief else 0.35),
+        1.4,
+    )
     ends = sorted({0, *(long[:3] + 1).tolist(), len(walked) - 1})
     drops = np.stack([stage.lift(walked[ends]), shadow[ends]], axis=1)
     yield Line("plumb", broken(list(drops)), faded(stage.theme.muted, 0.55), 1, (2, 3))
