@@ -133,7 +133,7 @@ class Space:
 
     def axis_name(self, i: int) -> Math:
         if self.kind == "plain" and isinstance(self.study.scene.problem, Function):
-            return Math(f"${'xy'[i]}$")
+            return Math(f"${'xyf'[i]}$")
         return Math(f"$α_{{{i}}}$" if self.kind == "basis" else f"${self.letter}^{{({i + 1})}}$")
 
     def point(self, x: Array) -> Array:
