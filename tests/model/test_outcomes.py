@@ -13,7 +13,7 @@ from cgviz.model.methods import METHODS
 A, B, X0 = np.array([[3.0, 2], [2, 6]]), np.array([2.0, -8]), np.array([-2.0, -2])
 CLASSIC = Quadratic(A, B)
 DIRECTIONS = np.array([[0, 1], [3, -1]])
-VARIANTS = {name: {"method": name} for name in METHODS} | {
+VARIANTS = {name: {"method": name} for name in METHODS if METHODS[name].linear} | {
     "coordinate": {"method": "cd", "conjugate": False}
 }
 DESCENTS = [name for name in VARIANTS if name != "od"]

@@ -15,7 +15,7 @@ A = np.array([[4.0, 1, 0], [1, 3, 1], [0, 1, 2]])
 B, SOLUTION = [2, -3, 2], [1, -2, 2]
 FORMS = [np.array, scipy.sparse.csr_array, scipy.sparse.coo_matrix, aslinearoperator]
 
-every_method = pytest.mark.parametrize("method", METHODS)
+every_method = pytest.mark.parametrize("method", [name for name in METHODS if METHODS[name].linear])
 
 
 @pytest.mark.parametrize("form", FORMS)
