@@ -18,6 +18,9 @@ _BLOCK = 1_000_000
 """The most margins held at once when f is taken at many points."""
 _FLIPPED = 0.1
 """The share of synthetic labels that are wrong, so that no plane separates them."""
+_SCALES = 10, 50
+"""The least and greatest deviation of a synthetic feature: large, so that μ = 10 does not swamp
+the data and leave f round."""
 _NEWTON_STEPS = 30
 
 
@@ -117,7 +120,7 @@ class LogisticRegression(Objective):
 def synthetic_logistic(
     n: int = 300, m: int = 1000, mu: float = 0.0, seed: int = 0
 ) -> LogisticRegression:
-    """Normal features, labelled by the side of a random plane, with a tenth of labels flipped."""
+    """Normal features of unlike scales, labelled by a random plane, with a tenth flipped."""
     for name, value, least in (("n", n, 1), ("m", m, 1), ("The seed", seed, 0)):
         if not isinstance(value, numbers.Integral) or value < least:
             raise InputError(f"{name} must be a whole number from {least} up, not {value}.")
@@ -126,7 +129,7 @@ def synthetic_logistic(
     features = random.standard_normal((m, n))
     labels = np.where(features @ random.standard_normal(n) > 0, 1.0, -1.0)
     labels[random.permutation(m)[: math.ceil(_FLIPPED * m)]] *= -1
-    return LogisticRegression(features, labels, mu)
+    return LogisticRegression(features * np.geomspace(*_SCALES, n), labels, mu)
 
 
 def _check_size(n: int, m: int) -> None:

@@ -1,3 +1,5 @@
+from functools import cache
+
 import numpy as np
 import pytest
 from scipy.optimize import rosen, rosen_der
@@ -48,12 +50,27 @@ def test_the_six_logistic_experiments():
     assert settings == [(0, None), (1, None), (1, 20), (1, 50), (10, None), (10, 20)]
 
 
-def test_logistic_without_regularisation():
-    assert [run.status for run in runs("logistic")] == ["max_iterations"] * 2 + ["converged"] * 2
+@cache
+def conjugate_runs(name):
+    gd, sd, *conjugate = runs(name)
+    assert gd.status == sd.status == "max_iterations"
+    assert all(run.status == "converged" and run.minimum is not None for run in conjugate)
+    return conjugate
 
 
-@pytest.mark.parametrize("name", example_groups()["Logistic regression"][1:])
-def test_regularised_runs_end_before_any_restart(name):
-    for run in runs(name):
-        assert run.status == "converged" and not run.restarts
-        assert run.iterations < (10 if name.startswith("logistic-10") else 20)
+def test_regularisation_shortens_the_runs():
+    names = "logistic", "logistic-1", "logistic-10"
+    for plain, some, much in zip(*map(conjugate_runs, names), strict=True):
+        assert 0.4 < some.iterations / plain.iterations < 0.6
+        assert some.iterations > 75 and 40 < much.iterations < 60
+
+
+@pytest.mark.parametrize(
+    ("mu", "period", "due", "cost"),
+    [(1, 20, 4, range(2, 15)), (1, 50, 1, range(-3, 4)), (10, 20, 2, range(-3, 4))],
+)
+def test_restarts_fall_due_and_cost_little(mu, period, due, cost):
+    names = f"logistic-{mu}", f"logistic-{mu}-restart-{period}"
+    for plain, restarted in zip(*map(conjugate_runs, names), strict=True):
+        assert list(restarted.restarts)[:due] == [period * k for k in range(1, due + 1)]
+        assert restarted.iterations - plain.iterations in cost

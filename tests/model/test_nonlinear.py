@@ -33,7 +33,8 @@ BOWL = Objective(
     lambda v: 2 * v[0] ** 2 + 3 * v[0] * v[1] + 7 * v[1] ** 2 + 8 * v[0] + 9 * v[1] + 10,
     lambda v: [4 * v[0] + 3 * v[1] + 8, 3 * v[0] + 14 * v[1] + 9],
 )
-LOGISTIC = synthetic_logistic(5, 40, 0.1, 1)
+SAMPLES = synthetic_logistic(5, 40, seed=1)
+LOGISTIC = LogisticRegression(SAMPLES.features / 25, SAMPLES.labels, 0.1)
 PROBLEMS = {
     "bowl": (BOWL, [1, 1], [-85 / 47, -12 / 47]),
     "classic": (CLASSIC, [-2, -2], [2, -2]),
