@@ -10,6 +10,7 @@ from typing import Any
 from cgviz.flag_edits import OTHER_EDITS, PROBLEM_EDITS, Edits, with_assignment
 from cgviz.formats.examples import example_names, load_example
 from cgviz.formats.labelled import read_labelled
+from cgviz.formats.matrices import require_length
 from cgviz.formats.scene_files import load_scene
 from cgviz.model.arrays import real_vector
 from cgviz.model.directions import check_directions
@@ -20,7 +21,7 @@ from cgviz.model.methods import METHODS
 from cgviz.scene.arguments import as_nonlinear, runs_to_precondition
 from cgviz.scene.edits import as_lab
 from cgviz.scene.functions import Function, Logistic
-from cgviz.scene.problems import Linear, vector_values
+from cgviz.scene.problems import Data, Linear, vector_values
 from cgviz.scene.scene import Scene
 
 _MAKERS = ("--A", "--generate", "--function", "--logistic")
@@ -163,9 +164,11 @@ def _check_sizes(scene: Scene, flags: set[str]) -> None:
     sizer = next(
         (flag for flag in ("--A", "--n", "--generate", "--logistic") if flag in flags), None
     )
-    if sizer is None and flags.isdisjoint({"--b", "--solution", "--x0", "--directions"}):
-        return
     problem = scene.linear
+    sources = (scene.x0, problem.b, problem.solution) if problem else (scene.x0,)
+    has_file = any(isinstance(source, Data) and source.path for source in sources)
+    if not (sizer or has_file or flags & {"--b", "--solution", "--x0", "--directions"}):
+        return
     with naming(sizer or "the scene"):
         rows, n = problem.shape if problem else (0, scene.problem.unknowns)
     if problem and rows != n and not problem.normal_equations:
@@ -183,6 +186,8 @@ def _check_sizes(scene: Scene, flags: set[str]) -> None:
     for flag, name, source, size in vectors:
         if not isinstance(source, str):
             with naming(blame(flag)):
+                if isinstance(source, Data):
+                    require_length(source, name, size)
                 real_vector(vector_values(source, size), name, size)
     are_used = any(METHODS[s.method].takes_directions for s in scene.runs if s.method in METHODS)
     if scene.directions.kind == "own" and (are_used or "--directions" in flags):

@@ -8,10 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from cgviz.formats.hints import choices_hint
-from cgviz.formats.matrices import Table, _file_and_part, _reading, read_table
+from cgviz.formats.matrices import Table, read_table
 from cgviz.formats.matrices.cells import counts, is_word
 from cgviz.formats.matrices.floats import cell_value
 from cgviz.formats.matrices.labels import marked_labels
+from cgviz.formats.matrices.naming import file_and_part, reading
 from cgviz.formats.numbers import quote
 from cgviz.model.errors import InputError
 from cgviz.scene.functions import Labelled
@@ -33,8 +34,8 @@ def read_labelled(path: str | Path, label: str = "") -> Labelled:
         Naming the file and the line at fault.
     """
     table = _with_numbered_header(read_table(path))
-    file, part = _file_and_part(path)
-    with _reading(file, part):
+    file, part = file_and_part(path)
+    with reading(file, part):
         column = _named_column(table, label.strip()) if label.strip() else _found_column(table)
         labels = _signs(table, column)
         kept = [j for j in range(len(table.cells[0])) if j != column and not _is_index(table, j)]

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+from collections.abc import Iterator
 from pathlib import Path
 
 from cgviz.model.errors import InputError
@@ -58,7 +59,16 @@ def decode_text(data: bytes) -> str:
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError("it is not a text file")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return "".join(_with_line_feeds(text)) if "\r" in text else text
+
+
+def _with_line_feeds(text: str) -> Iterator[str]:
+    """In pieces, as one pass over a long text would hold up every other thread."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + (1 << 20)) + 1 or len(text)
+        yield text[start:end].replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        start = end
 
 
 def _evident_encoding(data: bytes) -> str | None:

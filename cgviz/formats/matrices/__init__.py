@@ -2,8 +2,6 @@
 
 import os
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +10,7 @@ from cgviz.formats.matrices import market, matlab, numpy_files, workbooks
 from cgviz.formats.matrices.cells import Table, split_text
 from cgviz.formats.matrices.checks import VECTOR_ROLES, for_role
 from cgviz.formats.matrices.contents import identify, read_contents
+from cgviz.formats.matrices.naming import file_and_part, reading, unquoted
 from cgviz.formats.matrices.plain import table_values, text_values
 from cgviz.formats.text import decode_text
 from cgviz.model.errors import InputError
@@ -26,6 +25,7 @@ __all__ = [
     "read_matrix",
     "read_part",
     "read_table",
+    "require_length",
 ]
 
 SUFFIXES = (".mtx", ".mm", ".gz", ".csv", ".tsv", ".txt", ".dat", ".xlsx", ".npy", ".npz", ".mat")
@@ -47,20 +47,20 @@ def read_matrix(path: str | Path, role: str = "A") -> Data:
     InputError
         Naming the file and the line at fault.
     """
-    return read_part(*_file_and_part(path), role)
+    return read_part(*file_and_part(path), role)
 
 
 def read_part(path: Path, part: str, role: str) -> Data:
     """`read_matrix` with the variable, sheet or key given apart from the file's name."""
-    with _reading(path, part):
+    with reading(path, part):
         values, found = _values(path, part, role)
         return Data(for_role(values, role), Path(os.path.abspath(path)), found)
 
 
 def read_table(path: str | Path) -> Table:
     """The cells of a text file or a sheet, with their digits as written."""
-    file, part = _file_and_part(path)
-    with _reading(file, part):
+    file, part = file_and_part(path)
+    with reading(file, part):
         data = read_contents(file)
         kind = identify(data, file, part)
         if kind == "workbook":
@@ -70,12 +70,27 @@ def read_table(path: str | Path) -> Table:
         return split_text(text)
 
 
+def require_length(vector: Data, name: str, size: int) -> None:
+    """Refuse a vector from a file unless it has `size` entries, naming the file."""
+    if vector.path is None or (found := len(vector.values)) == size:
+        return
+    file = f"{vector.path}:{vector.part}" if vector.part else vector.path
+    hint = ""
+    if found == size + 1 and vector.values[0] == 0:
+        hint = (
+            " Its first entry is 0, probably the heading that pandas gives an unnamed column; "
+            "remove that line, or save with header=False."
+        )
+    entries = "entry" if found == 1 else "entries"
+    raise InputError(f"{name} has {found} {entries} in {file}, but the problem needs {size}.{hint}")
+
+
 def names_file(text: str) -> bool:
     """Whether typed text is meant as a file: it exists, or plainly looks like a file's name."""
-    name = _unquoted(text)
+    name = unquoted(text)
     if _FILE_NAME.fullmatch(name) or _PATH_START.fullmatch(name):
         return True
-    return os.path.isfile(_file_and_part(name)[0])
+    return os.path.isfile(file_and_part(name)[0])
 
 
 def matrix_source(text: str, role: str) -> Rows | Vector | Data:
@@ -104,29 +119,3 @@ def _values(path: Path, part: str, role: str) -> tuple[Any, str]:
     if market.has_banner(text) or {".mtx", ".mm"} & set(map(str.lower, path.suffixes[-2:])):
         return market.read_market(text), ""
     return text_values(text, role), ""
-
-
-def _file_and_part(name: str | Path) -> tuple[Path, str]:
-    text = str(name) if os.path.exists(name) else os.path.expanduser(_unquoted(str(name)))
-    file, _, part = text.rpartition(":")
-    # The colon of C:\data\A.mtx or C:A.mtx follows a lone letter, and chooses no part.
-    is_part = len(file) > 1 and not re.search(r"[/\\]", part)
-    if is_part and not os.path.exists(text) and (os.path.isfile(file) or Path(file).suffix):
-        return Path(file), part
-    return Path(text), ""
-
-
-def _unquoted(text: str) -> str:
-    """Explorer's "Copy as path" and a terminal's drop put quotes round a name."""
-    text = text.strip()
-    return text[1:-1] if len(text) > 2 and text[0] == text[-1] and text[0] in "\"'" else text
-
-
-@contextmanager
-def _reading(path: Path, part: str) -> Iterator[None]:
-    try:
-        yield
-    except (InputError, MemoryError) as error:
-        cause = str(error) if isinstance(error, InputError) else "it does not fit in memory"
-        end = "" if cause.endswith((".", "?")) else "."
-        raise InputError(f"Cannot read {path}{part and ':'}{part}: {cause}{end}") from None

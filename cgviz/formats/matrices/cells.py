@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 from cgviz.formats.numbers import comma_is_ambiguous, quote, replace_lookalikes
@@ -20,6 +21,7 @@ _NUMERIC_LINE = re.compile(r"(?=.*[0-9])[-+0-9.,;/eEdD\s\"|]+")
 _ONE_DECIMAL = re.compile(r"[+-]?[0-9]+(?:,[0-9]+(?:[eEdD][+-]?[0-9]+)?|[eE][+-]?[0-9]+)?")
 _SPACED_THOUSANDS = re.compile(r"[0-9][\u00a0\u2009\u202f][0-9]{3}(?![0-9])")
 _SAMPLE = 200
+_BLOCK = 1 << 16
 
 
 class Table(NamedTuple):
@@ -30,6 +32,8 @@ class Table(NamedTuple):
     cells: list[list[str]]
     lines: list[int]
     """Where each row is in the file, counted from 1."""
+    ends_empty: bool = False
+    """Whether every row went on to an empty cell, which was dropped."""
 
 
 class Row(NamedTuple):
@@ -46,14 +50,18 @@ def is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(cell) is not None
 
 
-def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
-    """Cut a megabyte at a time, as a list of all the lines would dwarf the text."""
-    start, number = 0, 1
+def blocks(text: str) -> Iterator[str]:
+    """Whole lines, a few at a time: all at once would dwarf the text, and hold up other threads."""
+    start = 0
     while start < len(text):
-        end = text.find("\n", start + (1 << 20))
-        lines = text[start : end if end >= 0 else None].split("\n")
-        yield from enumerate(lines, number)
-        start, number = end + 1 if end >= 0 else len(text), number + len(lines)
+        end = text.find("\n", start + _BLOCK)
+        end = end if end >= 0 else len(text)
+        yield text[start:end]
+        start = end + 1
+
+
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
+    return enumerate(chain.from_iterable(block.split("\n") for block in blocks(text)), 1)
 
 
 def content_lines(text: str) -> Iterator[tuple[int, str]]:
@@ -169,7 +177,8 @@ def tidy(rows: list[Row], separator: str = "") -> Table:
         header = ["", *header]  # R, and pandas' printed form, give the labels no heading.
     lines = [row.line for row in body]
     _use_decimal_points(cells, lines, separator)
-    return Table(tuple(header) if len(header) == right - left else (), cells, lines)
+    ends_empty = bool(separator) and all(len(row.cells) > right for row in body)
+    return Table(tuple(header) if len(header) == right - left else (), cells, lines, ends_empty)
 
 
 def _has_row_labels(cells: list[list[str]]) -> bool:

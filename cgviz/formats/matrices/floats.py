@@ -2,20 +2,25 @@
 
 import math
 import warnings
+from itertools import chain
 
 import numpy as np
 
-from cgviz.formats.matrices.cells import numbered_lines
+from cgviz.formats.matrices.cells import blocks
 from cgviz.formats.numbers import parse_number
 from cgviz.model.arrays import Array
 from cgviz.model.errors import InputError
 
 
-def load_clean(text: str, skip: int, separator: str | None, comment: str | None) -> Array | None:
+def load_clean(
+    text: str, skip: int, separator: str | None, comment: str | None, decimal_comma: bool = False
+) -> Array | None:
     """The rows after `skip` lines; None unless they are a rectangle of plain, finite numbers."""
-    if "D+" in text or "D-" in text:
-        text = text.replace("D", "e")
-    lines = (line for _, line in numbered_lines(text))
+    pieces = (block.replace("D", "e") for block in blocks(text))
+    if decimal_comma:
+        # A point among decimal commas must fail here, to be reported with its line.
+        pieces = (piece.replace(".", "?").replace(",", ".") for piece in pieces)
+    lines = chain.from_iterable(piece.split("\n") for piece in pieces)
     try:
         with warnings.catch_warnings(action="ignore"):
             values = np.loadtxt(

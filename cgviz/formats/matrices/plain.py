@@ -6,7 +6,14 @@ from itertools import islice
 import numpy as np
 
 from cgviz.formats.literals import parse_matrix, parse_vector
-from cgviz.formats.matrices.cells import Table, content_lines, find_separator, is_word, split_text
+from cgviz.formats.matrices.cells import (
+    Table,
+    content_lines,
+    counts,
+    find_separator,
+    is_word,
+    split_text,
+)
 from cgviz.formats.matrices.checks import VECTOR_ROLES, check_size
 from cgviz.formats.matrices.floats import cell_value, load_clean
 from cgviz.formats.matrices.labels import marked_labels, without_numbering
@@ -36,7 +43,15 @@ def table_values(table: Table, role: str) -> Array:
     values = np.empty((len(table.cells) - top, len(table.cells[0]) - left))
     for i, (line, row) in enumerate(zip(table.lines[top:], table.cells[top:], strict=True)):
         values[i] = _row_values(row, left, line)
-    return values if left else without_numbering(values, table, role)
+    values = values if left else without_numbering(values, table, role)
+    rows, columns = values.shape
+    if role == "A" and table.ends_empty and not table.header and rows == columns + 1:
+        raise InputError(
+            f"line {table.lines[top]}: every row ends in an empty cell, so this could be a "
+            f"{rows}×{rows} matrix that lacks its last column; fill that in, or for a "
+            f"{rows}×{columns} matrix remove the separator that ends each line"
+        )
+    return values
 
 
 def _row_values(row: list[str], left: int, line: int) -> list[float]:
@@ -50,7 +65,7 @@ def _row_values(row: list[str], left: int, line: int) -> list[float]:
 
 
 def _clean_values(text: str, role: str) -> Array | None:
-    """Learn the layout from the first lines, and leave the rest to NumPy if it has no labels."""
+    """Learn the layout from the first lines, and leave the rest to NumPy where it is plain."""
     head, as_vector = list(islice(content_lines(text), 12)), role in VECTOR_ROLES
     try:
         separator = find_separator(head, as_vector)
@@ -59,11 +74,20 @@ def _clean_values(text: str, role: str) -> Array | None:
         return None
     top, firsts = table.cells[0], [row[0] for row in table.cells]
     may_count = top[:2] == ["0", "1"] or firsts[:2] in (["0", "1"], ["1", "2"])
-    if any(marked_labels(table)) or (may_count and len(top) > 1):
+    above, left = marked_labels(table)
+    index = firsts[above:]
+    is_numbered = counts(index, 0) or counts(index, 1)
+    if (left and not is_numbered) or (not left and may_count and len(top) > 1):
         return None
     check_size((1,), text.count("\n") * (len(top) - 1))
-    skip = head[table.lines[0] - 1][0] - 1
-    return load_clean(text, skip, None if separator == " " else separator, None)
+    body = head[table.lines[above] - 1 :]
+    decimal_comma = separator in ";\t" and any("," in line for _, line in body)
+    delimiter = None if separator == " " else separator
+    values = load_clean(text, body[0][0] - 1, delimiter, None, decimal_comma)
+    if values is None or not left:
+        return values
+    counts_on = np.array_equal(values[:, 0], int(index[0]) + np.arange(len(values)))
+    return values[:, 1:] if counts_on and values.shape[1] == len(top) else None
 
 
 def _literal_values(text: str, role: str) -> Array | None:
