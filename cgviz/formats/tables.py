@@ -166,7 +166,7 @@ def _aligned(values: list[Any]) -> list[str]:
     vectors = [value for value in values if hasattr(value, "__len__")]
     if not vectors:
         return [_readable(value) for value in values]
-    entries = [list(map(_readable, column)) for column in zip(*vectors, strict=True)]
+    entries = [list(map(_entry, column)) for column in zip(*vectors, strict=True)]
     cells = iter(_side_by_side(entries, ", "))
     return ["" if value is None else f"({next(cells)})" for value in values]
 
@@ -198,9 +198,14 @@ def _readable_columns(n: int) -> tuple[str, ...]:
     return ("k", *(_VECTORS if n <= _READABLE_VECTOR_LIMIT else ()), *_SCALARS)
 
 
+def _entry(value: Any) -> str:
+    """In a vector, unlike a cell, a blank would read as a misprint."""
+    return _readable(value) or ("?" if math.isnan(value) else "-inf" if value < 0 else "inf")
+
+
 def _readable(value: Any) -> str:
     if hasattr(value, "__len__"):
-        return f"({', '.join(map(_readable, value))})"
+        return f"({', '.join(map(_entry, value))})"
     if not _is_known(value):
         return ""
     if not isinstance(value, Fraction | int):

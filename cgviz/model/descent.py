@@ -111,7 +111,10 @@ def _can_fall(line: Line, noise: float) -> bool:
 def _failure(line: Line) -> Stop:
     best = _lowest(line, math.inf)
     reach = 2 * best.alpha if best else min(trial.alpha for trial in line.trials) * 1e3
-    if any(trial.rise == math.inf and trial.alpha <= reach for trial in line.trials):
+    undefined = [trial.alpha for trial in line.trials if trial.rise == math.inf]
+    # At the very edge, every step that keeps f defined is too short to change it.
+    is_level = all(trial.rise == math.inf or abs(trial.rise) <= line.noise for trial in line.trials)
+    if undefined and (is_level or min(undefined) <= reach):
         reason = "f falls right up to a point where it or its gradient is undefined"
     elif best:
         reason = "no step meets the conditions, as at a kink of f; the lowest point tried is kept"

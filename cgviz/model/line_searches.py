@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from cgviz.model.arrays import norm
 from cgviz.model.errors import InputError
 from cgviz.model.line import LOOSE_C2, Line, Search, Trial, Unbounded, check_constants
 
@@ -30,6 +31,9 @@ def exact(line: Line, guess: float, search: Search) -> Trial | None:
 
 def armijo(line: Line, guess: float, search: Search) -> Trial | None:
     origin, alpha = line.origin, guess
+    if (origin.x + alpha * line.d == origin.x).all():
+        # The α of a far longer direction does not move x, and halving would not help.
+        alpha = max(alpha, norm(origin.x * line.d) / norm(line.d) / norm(line.d))
     for count in range(TRIAL_LIMIT):
         trial = line.at(alpha)
         # A step that was halved until neither φ nor φ′ tells it from zero is no progress.

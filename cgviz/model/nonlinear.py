@@ -97,7 +97,8 @@ def _drive(
     strides: Iterator[Stride], journal: Journal, tolerance: float, tick: Callable[[], None] | None
 ) -> Stop:
     start, initial = journal.start, journal.residual_norm
-    abyss = start.phi - FAR * (abs(start.phi) + initial * max(norm(start.x), 1))
+    # On a plateau f and ∇f are both tiny, and say nothing of how deep a well may be.
+    abyss = start.phi - FAR * max(abs(start.phi) + initial * max(norm(start.x), 1), 1)
     low, high, landmark = max(tolerance, _SMALLEST), min(GROWTH_LIMIT * initial, _LARGEST), start.x
     for k, stride in enumerate(strides, 1):
         end = stride.end or journal.last
@@ -173,7 +174,9 @@ def _with_outlook(stop: Stop, journal: Journal, minimum: Array | None) -> Stop:
         if stop.status is Status.MAX_ITERATIONS and steep:
             return Stop(stop.status, "no minimum was found ahead, so f may be unbounded below")
     else:
-        far = norm(last.x - minimum) > max(norm(start.x - minimum), 1e-3) / 4
+        # From a very steep start, the relative tolerance is met long before the minimum.
+        reach = min(max(norm(start.x - minimum), 1e-3), max(norm(minimum), 1))
+        far = norm(last.x - minimum) > reach / 4
         if stop.status is Status.CONVERGED and journal.iterations and far:
             return Stop(stop.status, "∇f meets the tolerance, but x is still far from the minimum")
     return stop
