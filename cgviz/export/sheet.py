@@ -67,7 +67,8 @@ class Sheet:
     def _keys(self) -> list[Key]:
         panels, study = self.figure.panels, self.frame.study
         spaces = [panel for panel in panels if isinstance(panel, SpacePanel)]
-        keys = [] if SCORES in panels else trace_keys(self.frame)
+        # Only the lab's table is sure to be wide enough to name the runs.
+        keys = [] if SCORES in self.figure.footer else trace_keys(self.frame)
         if len(spaces) == len(panels):
             keys = [keys[i] for i in sorted({i for panel in spaces for i in panel.traces})]
         if spaces and study.solution is not None:

@@ -105,6 +105,9 @@ def sampled_bands(
 
 
 def _name_of_hole(points: Array, values: Array, theme: Theme) -> Caption:
-    middle = points[np.abs(points - points.mean(axis=0)).sum(axis=1).argmin()]
+    # Above the middle, which is where a fitted view has x₀.
+    aim = points[:, 0].mean(), np.quantile(points[:, 1], 0.75)
+    middle = points[np.abs(points - aim).sum(axis=1).argmin()]
     text = "$f$ is undefined" if np.isnan(values).mean() > 0.5 else "$f$ overflows"
-    return Caption("undefined", middle, Math(text), theme.ink, SMALL)
+    # The words may be wider than the hole, so they say which ground they mean.
+    return Caption("undefined", middle, Math(f"grey: {text}"), theme.ink, SMALL)

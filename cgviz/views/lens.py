@@ -28,7 +28,9 @@ def lens_of(problem: Objective, run: Run, at: str, playhead: float) -> Lens:
     k = min(int(playhead), len(run.path) - 1)
     point, where = (run.minimum, "$x$*") if at == "minimum" else (run.path[k], f"$x_{{{k}}}$")
     if point is None:
-        return Lens(where, obstacle="This run found no minimum to take the Hessian at.")
+        return Lens(
+            where, obstacle="This run found no minimum, so there is no Hessian to stretch by."
+        )
     # Runs that agree to rounding share one picture, and a drag does not redraw it.
     anchor = tuple(np.round(point, 10 - math.floor(math.log10(max(largest(point), 1e-3)))) + 0.0)
     spectrum = _hessian(problem, anchor)

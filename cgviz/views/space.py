@@ -191,6 +191,9 @@ class Space:
         size = largest(reach)
         if size <= 1e-12 * largest(centre):
             size = largest(centre) or 1
+            if self.study.nonlinear:
+                # Nothing moved, as where f is undefined: show better places to drag x₀ to.
+                return _window(centre, np.full(len(centre), 2 * max(size, 1)))
         return _window(centre, 0 * reach + 1.3 * size if solid else 1.12 * reach + 0.14 * size)
 
 

@@ -89,7 +89,7 @@ def short(value: Any, digits: int = 4) -> str:
 def short_vector(vector: Any, digits: int = 4) -> str:
     if vector is None:
         return ""
-    shown = [short(entry, digits) for entry in np.asarray(vector[:3]).tolist()]
+    shown = [short(entry, digits) or "–" for entry in np.asarray(vector[:3]).tolist()]
     return f"({', '.join(shown)}{', …' * (len(vector) > 3)})"
 
 

@@ -76,7 +76,7 @@ def test_undo_and_redo_pass_between_typed_generated_and_file_problems(app, folde
 def test_files_load_by_dialog_and_by_name(app, folder, monkeypatch):
     chosen = [folder / "b.csv", folder / "A.mtx"]
     monkeypatch.setattr(dialogs, "ask_to_open", lambda *_: chosen.pop())
-    app.choose("source", "From a file…")
+    app.choose("source", "A matrix file…")
     app.push(app.control("b source").button)
     app.type("x0 source", "x0.npy")
     assert_shows_the_files(app)

@@ -57,7 +57,7 @@ def convergence(frame: Frame) -> Plot:
     plot = _plot(frame, measure, offered[measure])
     symbols: dict[Any, str] = {key: each.symbol for key, each in offered.items()}
     plot.choices = Choices("view.measure", measure, symbols)
-    if unknown and not study.has(Status.RUNNING):
+    if unknown and not plot.notice and not study.has(Status.RUNNING):
         plot.legend = [*plot.legend, Key(_why_unknown(study), frame.theme.muted, line=False)]
     return plot
 
@@ -133,6 +133,8 @@ def _axes(frame: Frame, quantity: Quantity, y: Scale) -> tuple[Plot, list[Array]
 
 
 def _why_unknown(study: Study) -> str:
+    if study.nonlinear and not np.isfinite(study.selected.run.residual_norms[0]):
+        return "∇f is not finite at x₀"
     if study.nonlinear:
         return "no minimum was found"
     return "x* is not known" if study.solution is None else "f has no minimum to measure from"

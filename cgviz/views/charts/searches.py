@@ -3,7 +3,7 @@
 import numpy as np
 
 from cgviz.model.arrays import Array
-from cgviz.model.line import Search, acceptable
+from cgviz.model.line import BLUR, Search, acceptable
 from cgviz.model.line_searches import LINE_SEARCHES
 from cgviz.model.nonlinear import fitted_parabola
 from cgviz.views.charts.chart import Plot
@@ -22,15 +22,20 @@ def inexact_search(frame: Frame, actor: Actor, plot: Plot) -> Plot:
     x, d = run.path[k], run.ds[k]
     trials = run.trials[k] if k < len(run.trials) else np.empty((0, 2))
     taken = float(run.alphas[k]) if k < len(run.alphas) else 0.0
-    furthest = trials[:, 0].max(initial=0)
-    end = max(2.2 * taken, min(1.08 * furthest, 6 * taken)) or furthest or 1
+    furthest = trials[trials[:, 0] <= (6 * taken or np.inf), 0].max(initial=0)
+    end = max(2.2 * taken, 1.08 * furthest) or 1
     alphas = np.union1d(np.linspace(0, end, _SAMPLES), [taken, *trials[trials[:, 0] < end, 0]])
     points = x + alphas[:, None] * d
     phis, slopes = problem.value(points), problem.gradient(points) @ d
-    curve = np.column_stack([alphas, phis - phis[0]])
+    curve, tried = np.column_stack([alphas, phis - phis[0]]), trials - (0, phis[0])
+    if blurred := bool(np.abs(curve[:, 1]).max() <= BLUR * abs(phis[0])):
+        # Near a minimum, differences of f are rounding; the search went by the slopes too.
+        curve[:, 1] = alphas * (slopes[0] + slopes) / 2
+        seen = tried[:, 0] <= end
+        tried[seen, 1] = np.interp(tried[seen, 0], alphas, curve[:, 1])
     depth = -np.nanmin(curve[:, 1]) or np.nanmax(curve[:, 1]) or 1
     plot.x_name, plot.x = Math("$α$"), Scale(-0.03 * end, end)
-    plot.y_name, plot.y = Math("$φ(α) − φ(0)$"), Scale.around(np.array([-1.1, 1.3]) * depth, 0.05)
+    plot.y_name, plot.y = Math("$φ(α) − φ(0)$"), Scale.around(np.array([-1.4, 1.3]) * depth, 0.05)
     keys = []
     if run.search:
         good = acceptable(run.search, phis[0], slopes[0], alphas, phis, slopes)
@@ -39,20 +44,19 @@ def inexact_search(frame: Frame, actor: Actor, plot: Plot) -> Plot:
             plot.marks.append(Area("acceptable", _bands(alphas, good, plot.y), fill))
             keys.append(Key(_condition(run.search), fill, "swatch", line=False))
         count = "1 trial" if len(trials) == 1 else f"{len(trials)} trials"
-        beyond = f", {hidden} out of view" if (hidden := _hidden(trials, phis[0], plot)) else ""
+        beyond = f", {hidden} out of view" if (hidden := _hidden(tried, plot)) else ""
         name = LINE_SEARCHES[run.search.kind].name
         plot.status = [
             f"step {k:,}, {name}: {count}{beyond}",
             f"step {k:,}: {count}{beyond}",
             count,
         ]
-    if (parabola := fitted_parabola(run, k)) is not None:
+    if not blurred and (parabola := fitted_parabola(run, k)) is not None:
         fitted = np.column_stack([alphas, alphas * (parabola[0] * alphas + parabola[1])])
         plot.marks.append(Line("parabola", fitted, theme.series[3], 1.3, (5, 3)))
         keys.append(Key("fitted parabola", theme.series[3], dash=(5, 3)))
     share = min(max(frame.playhead - k, 0), 1)
     walked = curve[alphas <= share * taken]
-    tried = trials - (0, phis[0])
     plot.marks += [
         Line("phi", curve, theme.muted, 1.5),
         Line("walked", walked, actor.style.colour, 2.4),
@@ -63,9 +67,8 @@ def inexact_search(frame: Frame, actor: Actor, plot: Plot) -> Plot:
     if taken:
         name = Math(f"$α_{{{k}}}$ = {short(taken)}")
         point = curve[alphas == taken][0]
-        plot.marks.append(
-            Label("taken", point, name, actor.style.colour, point + np.array([[0, depth]]), True)
-        )
+        above = point + np.array([[0, depth], [-end, depth], [end, depth]])
+        plot.marks.append(Label("taken", point, name, actor.style.colour, above, True))
     plot.legend, plot.legend_left = keys, True
     return plot
 
@@ -74,8 +77,8 @@ def _condition(search: Search) -> str:
     return "Armijo holds" if search.kind == "armijo" else "Wolfe holds"
 
 
-def _hidden(trials: Array, phi0: float, plot: Plot) -> int:
-    return int((~((trials[:, 0] <= plot.x.high) & (trials[:, 1] - phi0 <= plot.y.high))).sum())
+def _hidden(trials: Array, plot: Plot) -> int:
+    return int((~((trials[:, 0] <= plot.x.high) & (trials[:, 1] <= plot.y.high))).sum())
 
 
 def _bands(alphas: Array, good: Array, y: Scale) -> Array:

@@ -16,6 +16,8 @@ from cgviz.views.text import SMALL, TICK
 from cgviz.views.theme import Style
 
 _WIDEST = 760
+_LEAST_NAME = 30
+"""With fewer pixels for its name, a run is known by its marker alone."""
 
 
 class Table(NamedTuple):
@@ -58,12 +60,10 @@ class TableChart:
         add_cells("header", table.header, pitch / 2 + 1, theme.muted)
         for i, (style, label, cells) in enumerate(table.rows):
             y = pitch * (i + 1.5) + 2
-            marks += [
-                Dots("run", np.array([[12, y]]), *style, size=9),
-                Caption(
-                    "run", np.array([24, y]), label, theme.ink, size, (1, 0), room=rights[0] - 20
-                ),
-            ]
+            marks.append(Dots("run", np.array([[12, y]]), *style, size=9))
+            if (room := rights[0] - 20) >= _LEAST_NAME:
+                place = np.array([24, y])
+                marks.append(Caption("run", place, label, theme.ink, size, (1, 0), room=room))
             add_cells("cell", cells, y, theme.ink)
         for i, line in enumerate(notes):
             place = np.array([6, area.height - 14 * (len(notes) - i) + 4])

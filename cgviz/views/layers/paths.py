@@ -143,7 +143,10 @@ def _minima(stage: Stage) -> Iterator[Mark]:
     for run, *_ in stage.actors:
         if run.minimum is not None:
             point, ink = stage.lift(stage.at(run.minimum)), stage.theme.ink
-            away, name = stage.lift(stage.at(run.path[-20::4])), Math(f"${stage.space.letter}$*")
+            # The last iterates lie under the star, and would not show where the path comes from.
+            path, name = stage.at(run.path), Math(f"${stage.space.letter}$*")
+            apart = np.abs(path - stage.at(run.minimum)).max(axis=1) > 8 * stage.pixel
+            away = stage.lift(path[apart][-3:]) if apart.any() else None
             yield Dots("solution", point[None], ink, "star", 14)
             yield Label("solution", point, name, ink, away, essential=len(stage.actors) == 1)
 

@@ -48,7 +48,7 @@ def vectors(stage: Stage) -> Iterator[Mark | Key]:
         else:
             arrows.append(("d", d, f"$d_{{{k}}}$", theme.series[6]))
     carried = None
-    if 0 < k <= len(run.betas) and k < len(run.ds):
+    if 0 < k <= len(run.betas) and len(arrows) == 2 and run.betas[k - 1]:
         carried = to_float(run.betas[k - 1]) * to_floats(run.ds[k - 1])
     if carried is not None and np.allclose(r + carried, d, rtol=0, atol=1e-2 * largest(d)):
         arrows.append(("carried", carried, f"$β_{{{k - 1}}}d_{{{k - 1}}}$", theme.series[3]))
