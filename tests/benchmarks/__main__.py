@@ -7,7 +7,7 @@ from argparse import ArgumentParser
 
 from PySide6.QtCore import qVersion
 
-from tests.benchmarks import drag, evaluations, orbit, poisson
+from tests.benchmarks import drag, evaluations, function, orbit, poisson
 from tests.benchmarks.sandbox import sandbox
 from tests.benchmarks.timing import VoidTiming
 
@@ -15,6 +15,7 @@ from tests.benchmarks.timing import VoidTiming
 BENCHMARKS = {
     "drag": drag.run,
     "evaluations": evaluations.run,
+    "function": function.run,
     "orbit": orbit.run,
     "poisson": poisson.run,
 }
