@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from cgviz.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from cgviz.api import save_figure, show
     from cgviz.model.driver import solve
@@ -13,7 +15,6 @@ if TYPE_CHECKING:
     from cgviz.model.quadratic import Quadratic
     from cgviz.model.run import Run, Step
 
-__version__ = "0.1.0"
 __all__ = [
     "InputError",
     "LeastSquares",

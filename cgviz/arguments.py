@@ -6,9 +6,9 @@ from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from cgviz import __version__
 from cgviz.formats.hints import nearest_choice
 from cgviz.model.errors import InputError
+from cgviz.version import __version__
 
 # Flag, name of its value (None for a switch), help.
 _Flags = tuple[tuple[str, str | None, str], ...]

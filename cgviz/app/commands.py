@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QApplication, QMessageBox
 
-from cgviz import __version__
 from cgviz.formats.examples import load_example
 from cgviz.scene.view import Navigation
+from cgviz.version import __version__
 
 if TYPE_CHECKING:
     from cgviz.app.window import Window
