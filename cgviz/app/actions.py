@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
-from cgviz.app import commands, table_export
+from cgviz.app import commands, dialogs, table_export
 from cgviz.app.docks.layers import LOWER_ROWS, member
 from cgviz.app.sources import ROLES
 from cgviz.formats.examples import example_groups, load_example
+from cgviz.model.errors import InputError
 from cgviz.scene.study import Study
 from cgviz.views.charts import CHARTS
 from cgviz.views.charts.convergence import MEASURES
@@ -111,6 +112,48 @@ def _examples(window: "Window") -> Entries:
 
     (_, first), *others = example_groups().items()
     return [*group(first), None, *(Menu(title, list(group(names))) for title, names in others)]
+
+
+def _panels(window: "Window") -> Entries:
+    study = window.document.study
+    names = {None: "None"} | {each.id: each.name(study) for each in figure_of(study).panels}
+    return [
+        Action(
+            f"maximise {key}",
+            literal(name),
+            partial(lambda key, w: w.workspace.maximise(key), key),
+            checked=partial(lambda key, w: w.workspace.maximised == key, key),
+        )
+        for key, name in names.items()
+    ]
+
+
+def _lessons(window: "Window") -> Entries:
+    return [
+        Action(
+            f"lesson {lesson.name}",
+            f"{i + 1}. {literal(lesson.title)}{' ✓' * window.tutor.is_finished(lesson)}",
+            partial(lambda i, w: w.tutor.open(i), i),
+        )
+        for i, lesson in enumerate(window.tutor.course.lessons)
+    ]
+
+
+def _open_course(window: "Window") -> None:
+    if folder := dialogs.ask_for_folder(window, "Open a Folder of Lessons", window.files.folder):
+        try:
+            window.tutor.take_up(folder)
+        except InputError as error:
+            dialogs.report(window, f"Could not open the lessons in {folder.name}.", str(error))
+
+
+def _in_lesson(window: "Window") -> bool:
+    return window.tutor.lesson is not None
+
+
+def _has_solution(window: "Window") -> bool:
+    task = window.tutor.lesson and window.tutor.lesson.task
+    return bool(task and task.solved(window.tutor.start.scene))
 
 
 FILE: Entries = [
@@ -223,6 +266,23 @@ VIEW: Entries = [
         [_setting(f"measure {k}", m.choice, "view.measure", k, k) for k, m in MEASURES.items()],
     ),
     None,
+    Action(
+        "present",
+        "Pre&sent",
+        lambda w: w.presenter.toggle(),
+        "F5; Shift+F5; F11",
+        "Full screen, with large type",
+        lambda w: w.presenter.active,
+    ),
+    Menu("&Maximise", _panels),
+    Action(
+        "maximise",
+        "Maximise &Next Panel",
+        lambda w: w.workspace.maximise_next(),
+        "M",
+        "Each panel in turn, then all; or double-click a panel's title",
+    ),
+    None,
     Menu(
         "&Theme",
         [_theme("system", "As the &System"), _theme("light", "&Light"), _theme("dark", "&Dark")],
@@ -245,11 +305,19 @@ PLAY: Entries = [
     ),
     None,
     Action(
+        "advance",
+        "&Advance",
+        lambda w: w.presenter.advance(1),
+        "PgDown",
+        "One step; when presenting, then the next lesson",
+    ),
+    Action("go back", "&Go Back", lambda w: w.presenter.advance(-1), "PgUp"),
+    Action(
         "cancel",
-        "&Cancel the Runs",
-        lambda w: w.document.cancel(),
+        "&Cancel or Leave",
+        lambda w: w.presenter.escape(),
         "Esc",
-        enabled=lambda w: w.document.worker.job is not None,
+        "Cancel the runs, restore the panels, or stop presenting",
     ),
     Action(
         "play stretch",
@@ -259,12 +327,67 @@ PLAY: Entries = [
         enabled=lambda w: _in_space(w) and not obstacle(w.document.study),
     ),
 ]
+LESSONS: Entries = [
+    Action(
+        "start course",
+        "&Start the Course",
+        lambda w: w.tutor.take_up(None),
+        hint="From Ax = b to conjugate gradients",
+    ),
+    Menu("&Go to Lesson", _lessons),
+    Action("open course", "&Open a Folder of Lessons…", _open_course),
+    None,
+    Action(
+        "previous lesson",
+        "&Previous Lesson",
+        lambda w: w.tutor.turn(-1),
+        "Ctrl+PgUp",
+        "The lesson before",
+        enabled=lambda w: w.tutor.can_turn(-1),
+        button="‹ Back",
+    ),
+    Action(
+        "next lesson",
+        "&Next Lesson",
+        lambda w: w.tutor.turn(1),
+        "Ctrl+PgDown",
+        "The next lesson",
+        enabled=lambda w: w.tutor.can_turn(1),
+        button="Next ›",
+    ),
+    Action(
+        "restart lesson",
+        "Start O&ver",
+        lambda w: w.tutor.turn(0),
+        hint="Set this lesson's scene up again",
+        enabled=_in_lesson,
+        button="Start over",
+    ),
+    Action(
+        "show solution",
+        "Show &Me",
+        lambda w: w.tutor.show_solution(),
+        hint="Do the task for me",
+        enabled=_has_solution,
+        button="Show me",
+    ),
+    Action(
+        "leave lessons",
+        "&Leave the Lessons",
+        lambda w: w.tutor.leave(),
+        hint="Go back to your own scene",
+        enabled=_in_lesson,
+        button="Leave",
+    ),
+]
+
 MENUS = [
     Menu("&File", FILE),
     Menu("&Edit", EDIT),
     Menu("&View", VIEW),
     Menu("&Play", PLAY),
     Menu("E&xamples", _examples),
+    Menu("&Lessons", LESSONS),
     Menu("&Help", [Action("about", "&About cgviz", commands.about)]),
 ]
 SWITCHES = ["3d", "overlay", "fit", "export"]

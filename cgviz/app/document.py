@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
@@ -30,6 +31,15 @@ class Origin:
     saved: Scene
 
 
+class Memento(NamedTuple):
+    """A whole document, set aside."""
+
+    study: Study
+    origin: Origin
+    past: tuple[tuple[Scene, Origin], ...]
+    future: tuple[tuple[Scene, Origin], ...]
+
+
 class Document(QObject):
     changed = Signal()
     """The study is new."""
@@ -39,6 +49,8 @@ class Document(QObject):
     """Another scene has been opened, or undo has gone back to one."""
     dropped = Signal()
     """An edit was cancelled before it arrived, so its control shows what is not so."""
+    opening = Signal()
+    """Another scene is about to be opened."""
     refused = Signal(str)
 
     def __init__(self, study: Study, path: Path | None, parent: QObject) -> None:
@@ -137,6 +149,7 @@ class Document(QObject):
         refuse: Refuse | None = None,
     ) -> None:
         """Replace the scene, and `then` call back; undo brings the last one back."""
+        self.opening.emit()
         self.end_drag()
 
         def arrive(earlier: Scene) -> None:
@@ -146,6 +159,24 @@ class Document(QObject):
             then()
 
         self._go(scene, arrive, refuse)
+
+    def memento(self) -> Memento:
+        return Memento(self.study, self._origin, tuple(self._past), tuple(self._future))
+
+    def recall(self, memento: Memento) -> None:
+        self.end_drag()
+        self._awaited = None
+        self.worker.abandon()
+        self._past, self._future = deque(memento.past, UNDO_LIMIT), deque(memento.future)
+        self._show(memento.study)
+        self._take_origin(memento.origin)
+        if self.study.has(Status.RUNNING):
+            self.resume()
+
+    def forget_history(self) -> None:
+        self._past.clear()
+        self._future.clear()
+        self.settled.emit()
 
     def mark_saved(self, path: Path) -> None:
         self._origin.path, self._origin.saved = path, self.scene

@@ -1,7 +1,7 @@
 """Remembers the window's size, docks and splitters between launches."""
 
 from PySide6.QtCore import QByteArray, QSettings
-from PySide6.QtWidgets import QMainWindow, QSplitter
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QSplitter
 
 
 class LayoutMemory:
@@ -32,5 +32,8 @@ class LayoutMemory:
             self._settings.setValue(f"layout/{name}", part.saveState())
 
     def reset(self) -> None:
+        shown = {dock: dock.isVisible() for dock in self._window.findChildren(QDockWidget)}
         for name, part in self._parts.items():
             part.restoreState(self._defaults[name])
+        for dock, visible in shown.items():
+            dock.setVisible(visible)

@@ -26,6 +26,7 @@ class Menus(QObject):
             window.menuBar().addMenu(self._menu(menu, window.menuBar(), lasting=True))
         window.document.settled.connect(self.refresh)
         window.document.worker.changed.connect(self.refresh)
+        window.tutor.turned.connect(self.refresh)
         for signal in (window.playback.switched, window.appearance.changed):
             signal.connect(self.refresh)
             signal.connect(self._draw_icons)

@@ -10,12 +10,15 @@ from cgviz.app.actions import SWITCHES
 from cgviz.app.appearance import Appearance, palette
 from cgviz.app.controls.form import Form, focus_wants
 from cgviz.app.docks import functions, layers, methods, problem, runs, sources
+from cgviz.app.docks.lessons import LessonPane
 from cgviz.app.document import Document
 from cgviz.app.files import Files
 from cgviz.app.layout_memory import LayoutMemory
 from cgviz.app.menus import Menus
 from cgviz.app.playback import Playback
+from cgviz.app.presenter import Presenter
 from cgviz.app.stretch_player import StretchPlayer
+from cgviz.app.tutor import Tutor
 from cgviz.app.workspace import Workspace
 from cgviz.scene.study import Study
 
@@ -28,6 +31,9 @@ class Window(QMainWindow):
     workspace: Workspace
     stretch_player: StretchPlayer
     layout_memory: LayoutMemory
+    tutor: Tutor
+    presenter: Presenter
+    controls_dock: QDockWidget
 
     def __init__(self, study: Study, path: Path | None = None) -> None:
         super().__init__()
@@ -55,11 +61,18 @@ class Window(QMainWindow):
         self.tabs.addTab(self.problem, "Problem")
         self.tabs.addTab(Form(self.document, runs.sections(self.appearance)), "Runs")
         self.tabs.addTab(self.layers, "Layers")
-        self._dock("Problem", self.tabs)
+        self.controls_dock = self._dock("Problem", self.tabs, Qt.DockWidgetArea.LeftDockWidgetArea)
+        self.tutor = Tutor(self.document, self.playback, self.settings, self)
+        self.presenter = Presenter(self)
+        self.lesson_dock = self._dock("Lessons", QWidget(), Qt.DockWidgetArea.RightDockWidgetArea)
+        self.lesson_pane: LessonPane | None = None
         self.menus = Menus(self)
         self.workspace.bar.populate(self.menus.actions, SWITCHES)
         self.layout_memory = LayoutMemory(self, self.settings)
         self.layout_memory.restore()
+        self.tutor.turned.connect(self._place_lessons)
+        self.presenter.switched.connect(self._place_lessons)
+        self._place_lessons()
         self.document.settled.connect(self._retitle)
         self.appearance.changed.connect(self._recolour)
         self._retitle()
@@ -68,14 +81,23 @@ class Window(QMainWindow):
         self.setAcceptDrops(True)
         self.document.resume()
 
-    def _dock(self, title: str, content: QWidget) -> QDockWidget:
+    def _dock(self, title: str, content: QWidget, side: Qt.DockWidgetArea) -> QDockWidget:
         dock = QDockWidget(title, self)
         dock.setObjectName(title)
         dock.setWidget(content)
         dock.setTitleBarWidget(QWidget())
         dock.setFeatures(QDockWidget.DockWidgetFeature.NoDockWidgetFeatures)
-        self.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, dock)
+        self.addDockWidget(side, dock)
         return dock
+
+    def _place_lessons(self) -> None:
+        if self.tutor.lesson and self.lesson_pane is None:
+            self.lesson_pane = LessonPane(
+                self.tutor, self.document, self.playback, self.menus.actions
+            )
+            self.lesson_dock.widget().deleteLater()
+            self.lesson_dock.setWidget(self.lesson_pane)
+        self.lesson_dock.setVisible(self.tutor.lesson is not None and not self.presenter.active)
 
     def _retitle(self) -> None:
         path, title = self.document.path, self.document.scene.title
@@ -105,6 +127,9 @@ class Window(QMainWindow):
         event.acceptProposedAction()
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        self.tutor.leave()
+        if self.presenter.active:
+            self.presenter.toggle()
         self.document.worker.close()
         for timer in self.findChildren(QTimer):
             timer.stop()

@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
 from cgviz.app.appearance import Appearance
+from cgviz.app.banner import Banner
 from cgviz.app.document import Document
 from cgviz.app.playback import Playback
 from cgviz.app.playback_bar import PlaybackBar
@@ -25,6 +26,10 @@ class Workspace(QWidget):
     def __init__(self, document: Document, playback: Playback, appearance: Appearance) -> None:
         super().__init__()
         self._document, self._playback, self._appearance = document, playback, appearance
+        self.maximised: str | None = None
+        """The id of the one panel on show."""
+        self._presenting = False
+        self.banner = Banner()
         self.canvas = Canvas(self, "Figure")
         self.strip = Canvas(self, "Convergence plot")
         self.steps = StepPane(document, playback)
@@ -45,6 +50,7 @@ class Workspace(QWidget):
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
+        column.addWidget(self.banner)
         column.addWidget(self.splitter, 1)
         column.addWidget(self.progress)
         column.addWidget(self.bar)
@@ -61,10 +67,37 @@ class Workspace(QWidget):
         self._playback.set_last(study.last_step)
         frame = Frame(study, self._playback.position, self._appearance.theme, interactive=True)
         figure = figure_of(study)
-        self.canvas.show_frame(figure._replace(footer=()), frame)
+        alone = tuple(panel for panel in figure.panels if panel.id == self.maximised)
+        self.maximised = self.maximised if alone else None
+        whole = bool(alone) or self._presenting
+        if self.numbers.isHidden() != whole:
+            self.numbers.setHidden(whole)
+        shown = Figure(charts=alone) if alone else figure if whole else figure._replace(footer=())
+        self.canvas.show_frame(shown, frame)
         self.strip.show_frame(Figure(charts=figure.footer), frame)
+        if self._presenting:
+            self.banner.follow(frame)
         self.steps.follow(frame)
         self.bar.follow()
+
+    def present(self, on: bool) -> None:
+        self._presenting = on
+        # As large as a slide that is laid out 600 pixels high.
+        scale = max(self.screen().size().height() / 600, 1.25) if on else 1
+        self.canvas.set_scale(round(scale * 4) / 4)
+        self.banner.set_scale(scale)
+        self.banner.setVisible(on)
+        self.bar.setHidden(on)
+        self.refresh()
+
+    def maximise(self, panel: str | None) -> None:
+        """Show one panel alone; the same again, or None, brings the others back."""
+        self.maximised = None if panel == self.maximised else panel
+        self.refresh()
+
+    def maximise_next(self) -> None:
+        ids = [None, *(panel.id for panel in figure_of(self._document.study).panels)]
+        self.maximise(ids[(ids.index(self.maximised) + 1) % len(ids)])
 
     def _reveal_new_layers(self) -> None:
         """At the end of the runs, a layer about the current step would have nothing to show."""

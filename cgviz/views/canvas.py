@@ -23,7 +23,7 @@ from cgviz.views.gestures import HandleDrag, Listener, Scrub, Steer, frozen, han
 from cgviz.views.marks import Handle, Pointer
 from cgviz.views.paint.ink import Ink
 from cgviz.views.paint.panels import BackdropCache, choice_buttons, paint_panel
-from cgviz.views.panel import Drawing, Frame, Panel
+from cgviz.views.panel import TITLE_HEIGHT, Drawing, Frame, Panel
 from cgviz.views.projection import Box
 
 Cursor = Qt.CursorShape
@@ -47,6 +47,8 @@ class Canvas(QWidget):
         self._origin = np.zeros(2)
         self._held: Handle | None = None
         self._lit = ("", "")
+        self.scale = 1.0
+        """Screen pixels to one of the layout's, which enlarges text and lines alike."""
         self.setAccessibleName(name)
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -55,6 +57,10 @@ class Canvas(QWidget):
 
     def show_frame(self, figure: Figure, frame: Frame) -> None:
         self._figure, self._frame = figure, frame
+        self._invalidate()
+
+    def set_scale(self, scale: float) -> None:
+        self.scale = scale
         self._invalidate()
 
     def _invalidate(self) -> None:
@@ -66,7 +72,7 @@ class Canvas(QWidget):
         """The panels as they are drawn now."""
         if self._shown is None and self._frame is not None:
             frame = replace(self._frame, held=self._held, shared={})
-            box = Box(2, 2, self.width() - 6, self.height() - 4)
+            box = Box(2, 2, self.width() // self.scale - 6, self.height() // self.scale - 4)
             self._shown = [Shown(*entry) for entry in draw(self._figure, frame, box)]
         return self._shown or []
 
@@ -80,7 +86,8 @@ class Canvas(QWidget):
         self._cache.start_frame()
         with QPainter(self) as painter:
             painter.fillRect(QRectF(self.rect()), self._frame.theme.paper)
-            ink = Ink(painter, self._frame.theme, self.devicePixelRatioF())
+            painter.scale(self.scale, self.scale)
+            ink = Ink(painter, self._frame.theme, self.devicePixelRatioF() * self.scale)
             for panel, box, drawing in shown:
                 lit = self._lit[1] if self._lit[0] == panel.id else ""
                 paint_panel(ink, drawing, box, self._cache, lit)
@@ -88,12 +95,13 @@ class Canvas(QWidget):
     def _under(self, position: QPointF) -> tuple[Shown, Array] | None:
         """The panel whose plot is under a position, and the position within that panel."""
         for shown in self.shown:
-            pixel = np.array(position.toTuple()) - shown.box[:2]
+            pixel = np.array(position.toTuple()) / self.scale - shown.box[:2]
             if shown.drawing.projection.box.holds(*pixel):
                 return shown, pixel
         return None
 
     def _choice_under(self, position: QPointF) -> tuple[str, object] | None:
+        position = position / self.scale
         for _, box, drawing in self.shown:
             for value, _, button in choice_buttons(drawing):
                 if drawing.choices and button.holds(
@@ -134,7 +142,7 @@ class Canvas(QWidget):
         if self._gesture is None:
             self._hover(event.position())
             return
-        pixel = np.array(event.position().toTuple()) - self._origin
+        pixel = np.array(event.position().toTuple()) / self.scale - self._origin
         if isinstance(self._gesture, HandleDrag):
             self._held = self._gesture.handle._replace(point=self._gesture.point(pixel))
         try:
@@ -149,7 +157,15 @@ class Canvas(QWidget):
             self._invalidate()
         self._hover(event.position())
 
+    def _title_under(self, position: QPointF) -> Panel | None:
+        x, y = position.x() / self.scale, position.y() / self.scale
+        titles = (s.panel for s in self.shown if s.box._replace(height=TITLE_HEIGHT).holds(x, y))
+        return None if self._choice_under(position) else next(titles, None)
+
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if panel := self._title_under(event.position()):
+            self._listener.maximise(panel.id)
+            return
         found = self._under(event.position())
         place = found and found[0].drawing.place_start
         if not (found and place and self._frame and event.button() == Qt.MouseButton.LeftButton):
@@ -198,7 +214,10 @@ class Canvas(QWidget):
         if event.type() == QEvent.Type.ToolTip and isinstance(event, QHelpEvent):
             found = self._under(QPointF(event.pos()))
             handle = found and handle_near(found[0].drawing, found[1])
-            QToolTip.showText(event.globalPos(), handle.hint if handle else "", self)
+            hint = "Double-click to maximise or restore" * bool(
+                self._title_under(QPointF(event.pos()))
+            )
+            QToolTip.showText(event.globalPos(), handle.hint if handle else hint, self)
             return True
         pinch = Qt.NativeGestureType.ZoomNativeGesture
         if isinstance(event, QNativeGestureEvent) and event.gestureType() == pinch:

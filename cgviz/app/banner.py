@@ -1,0 +1,34 @@
+"""The line above a presented figure: its title, and the step."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QSizePolicy, QWidget
+
+from cgviz.views.panel import Frame
+from cgviz.views.text import HEADING, LABEL
+
+
+class Banner(QWidget):
+    def __init__(self) -> None:
+        super().__init__(autoFillBackground=True)
+        self.setBackgroundRole(QPalette.ColorRole.ToolTipBase)
+        self.title, self.step = (QLabel(textFormat=Qt.TextFormat.PlainText) for _ in range(2))
+        self.title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.title.setForegroundRole(QPalette.ColorRole.Text)
+        self.step.setForegroundRole(QPalette.ColorRole.PlaceholderText)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(24, 8, 20, 2)
+        row.addWidget(self.title, 1)
+        row.addWidget(self.step)
+        self.hide()
+
+    def set_scale(self, scale: float) -> None:
+        for label, size in ((self.title, HEADING), (self.step, LABEL)):
+            font = label.font()
+            font.setPixelSize(round(size * scale))
+            font.setBold(label is self.title)
+            label.setFont(font)
+
+    def follow(self, frame: Frame) -> None:
+        self.title.setText(frame.study.scene.title)
+        self.step.setText(f"step {int(frame.playhead):,} of {frame.study.last_step:,}")

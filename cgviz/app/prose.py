@@ -1,0 +1,138 @@
+"""Markdown with typeset formulas, as a widget that is as tall as its text."""
+
+import math
+import re
+from pathlib import Path
+
+from PySide6.QtCore import QEvent, QPointF, Qt, QUrl
+from PySide6.QtGui import (
+    QDesktopServices,
+    QImage,
+    QPainter,
+    QPalette,
+    QResizeEvent,
+    QTextCursor,
+    QTextDocument,
+    QTextImageFormat,
+)
+from PySide6.QtWidgets import QFrame, QTextBrowser
+
+from cgviz.views.typeset import Formula, typeset
+
+_FORMULA = re.compile(r"(?<!\\)(?:\$\$(.+?)\$\$|\$(?!\s)([^$]+?)(?<![\s\\])\$)", re.DOTALL)
+_SLOT = "\ue000"
+"""Stands for a formula while Qt reads the Markdown."""
+_LONGEST, _DEEPEST = 600, 6
+"""ziamath's time doubles with each level of braces."""
+_FEATURES = (
+    QTextDocument.MarkdownFeature.MarkdownDialectGitHub
+    | QTextDocument.MarkdownFeature.MarkdownNoHTML
+)
+
+
+class Prose(QTextBrowser):
+    markdown = ""
+    _width = 0
+
+    def __init__(self, name: str) -> None:
+        super().__init__(openLinks=False)
+        self.setAccessibleName(name)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.viewport().setAutoFillBackground(False)
+        self.document().setDocumentMargin(0)
+        self.anchorClicked.connect(self._follow_link)
+
+    def say(self, markdown: str, folder: Path | None = None) -> None:
+        """Pictures are looked for in `folder`."""
+        self.setVisible(bool(markdown))
+        if markdown != self.markdown:
+            self.markdown = markdown
+            self.setSearchPaths([str(folder)] if folder else [])
+            self._compose()
+
+    def _compose(self) -> None:
+        text, document = self.markdown.replace(_SLOT, ""), self.document()
+        self._width = self.width()
+        matches = list(_FORMULA.finditer(text))
+        slotted = _FORMULA.sub(lambda match: f"\n\n{_SLOT}\n\n" if match[1] else _SLOT, text)
+        document.setMarkdown(slotted, _FEATURES)
+        for number, match in enumerate(matches):
+            self._insert(document.find(_SLOT), match, f"formula{number}")
+        block = document.begin()
+        while block.isValid():
+            form = block.blockFormat()
+            form.setTopMargin(0)
+            form.setBottomMargin(3 if block.textList() else 8)
+            QTextCursor(block).setBlockFormat(form)
+            block = block.next()
+        self.setAccessibleDescription(self.markdown)
+        self._fit()
+
+    def _insert(self, cursor: QTextCursor, match: re.Match[str], name: str) -> None:
+        displayed = match[1] is not None
+        formula = _typeset(match[1] or match[2], self.fontMetrics().height() * 0.98, displayed)
+        if formula is None:
+            cursor.insertText(match[0])
+            return
+        image, form = self._image(formula), QTextImageFormat()
+        self.document().addResource(QTextDocument.ResourceType.ImageResource, QUrl(name), image)
+        size = image.deviceIndependentSize()
+        form.setName(name)
+        form.setWidth(size.width())
+        form.setHeight(size.height())
+        form.setVerticalAlignment(QTextImageFormat.VerticalAlignment.AlignMiddle)
+        cursor.insertImage(form)
+        if displayed:
+            centred = cursor.blockFormat()
+            centred.setAlignment(Qt.AlignmentFlag.AlignHCenter)
+            cursor.setBlockFormat(centred)
+
+    def _image(self, formula: Formula) -> QImage:
+        """Padded so that Qt, which can only centre it on the line, sets it on the baseline."""
+        ratio, lift = self.devicePixelRatioF(), self.fontMetrics().xHeight() / 4
+        scale = min(1, (self.width() - 4) / formula.width)
+        half = math.ceil(max(scale * formula.ascent - lift, scale * formula.descent + lift))
+        size = math.ceil(math.ceil(scale * formula.width + 1) * ratio), math.ceil(2 * half * ratio)
+        image = QImage(*size, QImage.Format.Format_ARGB32_Premultiplied)
+        image.setDevicePixelRatio(ratio)
+        image.fill(Qt.GlobalColor.transparent)
+        with QPainter(image) as painter:
+            painter.translate(1, round(half + lift))
+            painter.scale(scale, scale)
+            formula.paint(painter, QPointF(), self.palette().color(QPalette.ColorRole.Text).name())
+        return image
+
+    def _fit(self) -> None:
+        self.document().setTextWidth(self.viewport().width())
+        self.setFixedHeight(math.ceil(self.document().size().height()) + 2)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if self.width() != self._width:
+            self._compose()
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.PaletteChange and self.markdown:
+            self._compose()
+
+    def _follow_link(self, url: QUrl) -> None:
+        if url.scheme() in ("http", "https"):
+            QDesktopServices.openUrl(url)
+
+
+def _typeset(latex: str, size: float, displayed: bool) -> Formula | None:
+    """None where it cannot be done, so that a lecturer sees the source and can mend it."""
+    depths = [
+        latex.count("{", 0, i) - latex.count("}", 0, i) for i in range(min(len(latex), _LONGEST))
+    ]
+    if len(latex) > _LONGEST or max(depths) > _DEEPEST:
+        return None
+    try:
+        formula = typeset(" ".join(latex.split()), size, not displayed)
+    except Exception:  # ziamath and latex2mathml raise all kinds.
+        return None
+    return formula if formula.width > 0 else None

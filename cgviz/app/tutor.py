@@ -1,0 +1,113 @@
+"""Leads through a course: opens its lessons, watches their tasks, and gives the scene back."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QSettings, Signal
+
+from cgviz.app.document import Document, Memento
+from cgviz.app.playback import Playback
+from cgviz.formats.lessons import Course, Lesson, load_course
+from cgviz.model.errors import InputError
+from cgviz.scene.study import Study, compute
+
+
+class Tutor(QObject):
+    turned = Signal()
+    """Another lesson is open, or none."""
+    watched = Signal()
+    """The task may stand differently."""
+
+    def __init__(
+        self, document: Document, playback: Playback, settings: QSettings, parent: QObject
+    ) -> None:
+        super().__init__(parent)
+        self._document, self._playback, self._settings = document, playback, settings
+        self._course: Course | None = None
+        self.own: tuple[Memento, float] | None = None
+        """The user's scene and playhead, while a lesson is open."""
+        self.index = 0
+        self.lesson: Lesson | None = None
+        self.start: Study = document.study
+        """The lesson's own scene, which the numbers in its text describe."""
+        self.praise: str | None = None
+        """What to say, once the task has been done."""
+        # Whatever else is opened replaces the user's own scene, so that Undo brings that back.
+        document.opening.connect(self.leave)
+        document.changed.connect(self._watch)
+        document.settled.connect(self._watch)
+        playback.moved.connect(self._watch)
+
+    @property
+    def course(self) -> Course:
+        if self._course is None:
+            self._course = load_course()
+        return self._course
+
+    def take_up(self, folder: Path | None) -> None:
+        """Begin a lecturer's course, or the built-in one."""
+        self._open(load_course(folder), 0)
+
+    def open(self, index: int) -> None:
+        self._open(self.course, index)
+
+    def _open(self, course: Course, index: int) -> None:
+        lesson = course.lessons[index]
+        scene = lesson.scene()
+
+        def begin() -> None:
+            self._document.forget_history()
+            self.start, step = self._document.study, scene.navigation.step
+            if self._document.worker.job:
+                self.start = compute(scene)
+            self._playback.seek(self._playback.last if step is None else step)
+            self._course, self.index, self.lesson, self.praise = course, index, lesson, None
+            self.turned.emit()
+
+        own = self.own or (self._document.memento(), self._playback.position)
+        previous, self.lesson, self.own = self.lesson, None, None
+        try:
+            self._document.open(scene, then=begin)
+        except InputError:
+            self.lesson, self.own = previous, own if previous else None
+            raise
+        self.own = own
+
+    def can_turn(self, direction: int) -> bool:
+        return self.lesson is not None and 0 <= self.index + direction < len(self.course.lessons)
+
+    def turn(self, direction: int) -> None:
+        if self.can_turn(direction):
+            self.open(self.index + direction)
+
+    def show_solution(self) -> None:
+        if (
+            self.lesson
+            and self.lesson.task
+            and (solved := self.lesson.task.solved(self.start.scene))
+        ):
+            scene, step = solved
+            self._document.edit(scene)
+            self._playback.seek(self._playback.last if step is None else step)
+
+    def leave(self) -> None:
+        if self.own:
+            (memento, position), self.own, self.lesson = self.own, None, None
+            self._document.recall(memento)
+            self._playback.seek(position)
+            self.turned.emit()
+
+    def is_finished(self, lesson: Lesson) -> bool:
+        return str(self._settings.value(self._key(lesson))) == "done"
+
+    def _key(self, lesson: Lesson) -> str:
+        return f"lessons/{self.course.title.encode().hex()[:64]}-{lesson.name}"
+
+    def _watch(self) -> None:
+        if self.lesson is None or self.lesson.task is None:
+            return
+        task, study, playhead = self.lesson.task, self._document.study, self._playback.position
+        # Not in mid-drag, where the goal may be crossed by chance.
+        if self.praise is None and not self._document.dragging and task.is_done(study, playhead):
+            self.praise = task.done_text(study, playhead)
+            self._settings.setValue(self._key(self.lesson), "done")
+        self.watched.emit()
