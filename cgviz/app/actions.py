@@ -13,6 +13,7 @@ from cgviz.model.errors import InputError
 from cgviz.scene.study import Study
 from cgviz.views.charts import CHARTS
 from cgviz.views.charts.convergence import MEASURES
+from cgviz.views.figure import figure_of
 from cgviz.views.layers import LAYERS, in_space
 from cgviz.views.space import obstacle
 

@@ -1,14 +1,23 @@
 """Leads through a course: opens its lessons, watches their tasks, and gives the scene back."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QSettings, Signal
 
 from cgviz.app.document import Document, Memento
 from cgviz.app.playback import Playback
-from cgviz.formats.lessons import Course, Lesson, load_course
 from cgviz.model.errors import InputError
 from cgviz.scene.study import Study, compute
+
+if TYPE_CHECKING:
+    from cgviz.formats.lessons import Course, Lesson
+
+
+def _load(folder: Path | None) -> "Course":
+    from cgviz.formats.lessons import load_course  # Not needed for launching.
+
+    return load_course(folder)
 
 
 class Tutor(QObject):
@@ -38,19 +47,19 @@ class Tutor(QObject):
         playback.moved.connect(self._watch)
 
     @property
-    def course(self) -> Course:
+    def course(self) -> "Course":
         if self._course is None:
-            self._course = load_course()
+            self._course = _load(None)
         return self._course
 
     def take_up(self, folder: Path | None) -> None:
         """Begin a lecturer's course, or the built-in one."""
-        self._open(load_course(folder), 0)
+        self._open(_load(folder), 0)
 
     def open(self, index: int) -> None:
         self._open(self.course, index)
 
-    def _open(self, course: Course, index: int) -> None:
+    def _open(self, course: "Course", index: int) -> None:
         lesson = course.lessons[index]
         scene = lesson.scene()
 
@@ -96,10 +105,10 @@ class Tutor(QObject):
             self._playback.seek(position)
             self.turned.emit()
 
-    def is_finished(self, lesson: Lesson) -> bool:
+    def is_finished(self, lesson: "Lesson") -> bool:
         return str(self._settings.value(self._key(lesson))) == "done"
 
-    def _key(self, lesson: Lesson) -> str:
+    def _key(self, lesson: "Lesson") -> str:
         return f"lessons/{self.course.title.encode().hex()[:64]}-{lesson.name}"
 
     def _watch(self) -> None:
