@@ -1,0 +1,193 @@
+"""The named quantities that a lesson may quote or set a goal on. There are no others."""
+
+import math
+import re
+from collections.abc import Callable
+from difflib import get_close_matches
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from cgviz.model.arrays import Array, largest, norm, to_floats, unit
+from cgviz.model.errors import InputError
+from cgviz.model.methods import METHODS
+from cgviz.model.outcome import Status
+from cgviz.model.spectrum import Shape
+from cgviz.scene.study import Study, Trace
+
+Value: TypeAlias = float | str | None
+"""None where the scene has no such thing, as a saddle has no κ."""
+
+_NEGLIGIBLE = 1e-7
+_NAME = re.compile(r"([a-z_][a-z0-9_.+]*)(?:\[([0-9]{1,7})\])?")
+_RAISED = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
+_LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+
+
+class Entry(NamedTuple):
+    label: str
+    measure: Callable[..., Any]
+    """Of a study and the playhead; in `OF_RUN`, of a trace and a step."""
+    unit: str = ""
+    words: tuple[str, ...] = ()
+    """The values of a quantity that is no number."""
+
+
+def _angle(u: Array, v: Array) -> float | None:
+    if not (norm(u) and norm(v)):
+        return None
+    return math.degrees(math.acos(np.clip(unit(u) @ unit(v), -1, 1)))
+
+
+def _of_spectrum(read: Callable[[Any], Any]) -> Callable[[Study, float], Any]:
+    def measure(study: Study, _: float) -> Any:
+        spectrum = None if study.nonlinear else study.quadratic.spectrum
+        return None if spectrum is None else read(spectrum)
+
+    return measure
+
+
+def _distinct(values: Array) -> int:
+    return 1 + int((np.diff(values) > _NEGLIGIBLE * largest(values)).sum())
+
+
+def _distance(study: Study, _: float) -> float | None:
+    return None if study.solution is None else norm(study.x0 - study.solution)
+
+
+def _aim(study: Study, _: float) -> float | None:
+    if study.solution is None:
+        return None
+    return _angle(-study.problem.gradient(study.x0), study.solution - study.x0)
+
+
+def _stretched_angle(study: Study, _: float) -> float | None:
+    u, spectrum = study.directions, study.problem.spectrum
+    if u is None or len(u) < 2 or spectrum is None or spectrum.shape is not Shape.BOWL:
+        return None
+    angle = _angle(*(u[:2] @ spectrum.power(0.5)))
+    return None if angle is None else min(angle, 180 - angle)
+
+
+def _steps(trace: Trace, _: int) -> float:
+    return trace.run.iterations if trace.run.status is Status.CONVERGED else math.inf
+
+
+def _at(column: Array, k: int) -> float | None:
+    return float(column[k]) if k < len(column) else None
+
+
+def _error(trace: Trace, k: int) -> float | None:
+    run = trace.run
+    if k > run.iterations and run.status is not Status.CONVERGED:
+        return None
+    first, now = _at(run.error_a_norms, 0), _at(run.error_a_norms, min(k, run.iterations))
+    return 100 * now / first if first and now is not None else None
+
+
+def _coefficients(trace: Trace, _: int) -> int | None:
+    rows = trace.run.coefficients
+    if not rows:
+        return None
+    return int((np.abs(np.concatenate([to_floats(row) for row in rows])) > _NEGLIGIBLE).sum())
+
+
+def _evaluations(trace: Trace, _: int) -> int | None:
+    return None if trace.run.evaluations is None else trace.run.evaluations[-1]
+
+
+OF_SCENE = {
+    "n": Entry("Unknowns", lambda study, _: study.problem.n),
+    "step": Entry("Step", lambda _, playhead: playhead),
+    "kappa": Entry("κ", _of_spectrum(lambda spectrum: spectrum.condition)),
+    "kappa_original": Entry("κ(A)", lambda s, _: getattr(s.problem, "original_condition", None)),
+    "lambda_min": Entry("Least eigenvalue", _of_spectrum(lambda spectrum: spectrum.values[0])),
+    "lambda_max": Entry("Greatest eigenvalue", _of_spectrum(lambda spectrum: spectrum.values[-1])),
+    "distinct": Entry("Distinct eigenvalues", _of_spectrum(lambda s: _distinct(s.values))),
+    "distance": Entry("Distance from x₀ to x*", _distance),
+    "aim": Entry("r₀ misses x* by", _aim, "°"),
+    "stretched_angle": Entry("Stretched angle of u₀ and u₁", _stretched_angle, "°"),
+    "view.stretch": Entry("Stretch t", lambda study, _: study.scene.view.stretch),
+}
+
+OF_RUN = {
+    "steps": Entry("Steps of {run}", _steps),
+    "evaluations": Entry("Evaluations of {run}", _evaluations),
+    "kappa": Entry("κ that the run sees", lambda t, _: t.estimate and t.estimate.kappa),
+    "coefficients": Entry("Coefficients that are not zero", _coefficients),
+    "precond": Entry(
+        "Preconditioner", lambda t, _: t.spec.precond, words=("none", "jacobi", "ssor", "ic0")
+    ),
+    "error[k]": Entry("Error left after step {k}", _error, "%"),
+    "residual[k]": Entry("‖r{sub}‖", lambda trace, k: _at(trace.run.residual_norms, k)),
+    "f[k]": Entry("f(x{sub})", lambda trace, k: _at(trace.run.fs, k)),
+    "alpha[k]": Entry("α{sub}", lambda trace, k: _at(trace.run.alphas, k)),
+    "beta[k]": Entry("β{sub}", lambda trace, k: _at(trace.run.betas, k)),
+}
+
+
+class Quantity(NamedTuple):
+    entry: Entry
+    run: str = ""
+    """A trace's key, or "run" for the chosen one; empty for a quantity of the scene."""
+    k: int = 0
+
+    def value(self, study: Study, playhead: float) -> Value:
+        with np.errstate(all="ignore"):
+            if not self.run:
+                found = self.entry.measure(study, playhead)
+            else:
+                trace = self._trace(study)
+                found = None if trace is None else self.entry.measure(trace, self.k)
+        if found is None or isinstance(found, str):
+            return found
+        return None if math.isnan(found) else float(found)
+
+    def label(self, study: Study) -> str:
+        trace = self._trace(study)
+        method = METHODS.get(self.run)
+        name = trace.label if trace else method.name if method else self.run
+        if name.startswith(("Steepest ", "Conjugate ", "Gradient ", "Orthogonal ")):
+            name = name[0].lower() + name[1:]
+        return self.entry.label.format(run=name, k=self.k, sub=str(self.k).translate(_LOWERED))
+
+    def text(self, study: Study, playhead: float) -> str:
+        """The value in plain Unicode, with its unit."""
+        value, trace = self.value(study, playhead), self._trace(study)
+        if value == math.inf and trace and self.entry is OF_RUN["steps"]:
+            return f"more than {trace.run.iterations:,}"
+        return self.written(value)
+
+    def written(self, value: Value) -> str:
+        if value is None or isinstance(value, str):
+            return value or "–"
+        if self.entry.unit:
+            value = round(value, 1)
+        if abs(value) < 1e6 and (abs(value) >= 100 or value == int(value)):
+            digits = f"{round(value):,}"
+        else:
+            digits, _, power = f"{value:.3g}".partition("e")
+            digits += power and "×10" + str(int(power)).translate(_RAISED)
+        return digits.replace("-", "−").replace("inf", "∞") + self.entry.unit
+
+    def _trace(self, study: Study) -> Trace | None:
+        if self.run == "run":
+            return study.selected
+        return next((trace for trace in study.traces if trace.key == self.run), None)
+
+
+def quantity_named(name: str) -> Quantity:
+    """Look up a name such as ``kappa``, ``sd.steps`` or ``cg.alpha[0]``."""
+    if name in OF_SCENE:
+        return Quantity(OF_SCENE[name])
+    run = "run"
+    if match := _NAME.fullmatch(name):
+        prefix, _, rest = match[1].partition(".")
+        if prefix == "run" or prefix.rstrip("0123456789") in METHODS:
+            run = prefix
+            if entry := OF_RUN.get(rest + ("[k]" if match[2] else "")):
+                return Quantity(entry, run, int(match[2] or 0))
+    known = [*OF_SCENE, *(f"{run}.{key.replace('[k]', '[1]')}" for key in OF_RUN)]
+    nearest = get_close_matches(name[:60].lower(), known, n=1)
+    hint = f"did you mean '{nearest[0]}'?" if nearest else f"choose from {', '.join(known)}."
+    raise InputError(f"'{name[:60]}' is not a known quantity; {hint}")
