@@ -37,6 +37,7 @@ FIXABLE = {
     "directions.conjugate": "Make conjugate",
     "runs": "The choice of runs",
     "rtol": "The tolerance",
+    "maxiter": "The step limit",
     "precision": "The precision",
     "view.lower_row": "The lower row",
 }
