@@ -17,7 +17,7 @@ from cgviz.formats.numbers import quote
 from cgviz.formats.scene_files import load_scene
 from cgviz.formats.text import read_text
 from cgviz.model.errors import InputError
-from cgviz.scene.goals import FIXABLE, Goal, parse_condition
+from cgviz.scene.goals import FIXABLE, Condition, Goal, parse_condition
 from cgviz.scene.quantities import quantity_named
 from cgviz.scene.scene import Scene
 from cgviz.scene.study import Study
@@ -29,8 +29,8 @@ LESSON_LIMIT = 200
 _FENCE = re.compile(r"^[^\S\n]*\+\+\+[^\S\n]*$", re.MULTILINE)
 _HEADING = re.compile(r"\s*(?:#{1,6}[^\S\n]+(\S.*)|(\S.*)\n=+[^\S\n]*$)", re.MULTILINE)
 _PLACEHOLDER = re.compile(r"\{\{ *([A-Za-z][\w.+\[\]]*) *\}\}")
-_LESSON_FIELDS = {"title": str, "example": str, "task": dict}
-_TASK_FIELDS = {
+_LESSON_FIELDS: dict[str, type] = {"title": str, "example": str, "task": dict}
+_TASK_FIELDS: dict[str, type] = {
     "text": str,
     "goal": list,
     "keep": list,
@@ -38,7 +38,11 @@ _TASK_FIELDS = {
     "done": str,
     "solution": dict,
 }
-_KINDS = {str: "text in quotes", list: "a list of texts in quotes", dict: "a table"}
+_KINDS: dict[type, str] = {
+    str: "text in quotes",
+    list: "a list of texts in quotes",
+    dict: "a table",
+}
 
 
 class _Source(NamedTuple):
@@ -101,6 +105,8 @@ class Task:
             solved = solved.set(f"navigation.{row}_camera", scene.get(f"navigation.{row}_camera"))
         for path, value in self.solution.items():
             with self._source.at("solution", path):
+                if _holds_date(value):
+                    raise InputError(f"{path} cannot take a date or a time")
                 solved = assign(solved, "navigation.step" if path == "step" else path, value)
         return solved, solved.navigation.step
 
@@ -221,7 +227,7 @@ def _task(source: _Source, fields: dict[str, Any], start: Callable[[], Scene]) -
     with source.at("task"):
         if not (fields.get("text") and fields.get("goal")):
             raise InputError("a task needs a text and a goal")
-    conditions: dict[str, list[Any]] = {"goal": [], "keep": []}
+    conditions: dict[str, list[Condition]] = {"goal": [], "keep": []}
     for key, parsed in conditions.items():
         for text in fields.get(key, ()):
             with source.at("task", key, text):
@@ -243,6 +249,13 @@ def _by_path(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any
             yield from _by_path(value, f"{prefix}{key}.")
         else:
             yield prefix + key, value
+
+
+def _holds_date(value: Any) -> bool:
+    """The one kind of value that TOML has and JSON lacks."""
+    if isinstance(value, list | dict):
+        return any(map(_holds_date, value.values() if isinstance(value, dict) else value))
+    return not isinstance(value, str | int)
 
 
 def _filled(text: str, study: Study, playhead: float | None = None) -> str:

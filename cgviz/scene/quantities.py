@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from difflib import get_close_matches
 from typing import Any, NamedTuple, TypeAlias
 
@@ -133,12 +134,13 @@ class Quantity(NamedTuple):
     k: int = 0
 
     def value(self, study: Study, playhead: float) -> Value:
-        with np.errstate(all="ignore"):
+        found = None
+        # An exact run can hold a fraction that no float can.
+        with np.errstate(all="ignore"), suppress(OverflowError):
             if not self.run:
                 found = self.entry.measure(study, playhead)
-            else:
-                trace = self._trace(study)
-                found = None if trace is None else self.entry.measure(trace, self.k)
+            elif trace := self._trace(study):
+                found = self.entry.measure(trace, self.k)
         if found is None or isinstance(found, str):
             return found
         return None if math.isnan(found) else float(found)
