@@ -6,13 +6,16 @@ from typing import TYPE_CHECKING, Any
 from cgviz.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from cgviz.api import save_figure, show
+    from cgviz.api import check, save_figure, show
+    from cgviz.formats.scene_files import load_scene, make_scene
     from cgviz.model.driver import solve
     from cgviz.model.errors import InputError
+    from cgviz.model.iterates import Recorder
     from cgviz.model.least_squares import LeastSquares
     from cgviz.model.objective import Objective
     from cgviz.model.outcome import Status
     from cgviz.model.quadratic import Quadratic
+    from cgviz.model.report import Report
     from cgviz.model.run import Run, Step
 
 __all__ = [
@@ -20,9 +23,14 @@ __all__ = [
     "LeastSquares",
     "Objective",
     "Quadratic",
+    "Recorder",
+    "Report",
     "Run",
     "Status",
     "Step",
+    "check",
+    "load_scene",
+    "make_scene",
     "save_figure",
     "show",
     "solve",
@@ -34,9 +42,14 @@ _HOMES = {
     "LeastSquares": "model.least_squares",
     "Objective": "model.objective",
     "Quadratic": "model.quadratic",
+    "Recorder": "model.iterates",
+    "Report": "model.report",
     "Run": "model.run",
     "Status": "model.outcome",
     "Step": "model.run",
+    "load_scene": "formats.scene_files",
+    "make_scene": "formats.scene_files",
+    "check": "api",
     "save_figure": "api",
     "show": "api",
     "solve": "model.driver",

@@ -5,25 +5,58 @@ import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from cgviz.export.options import ExportOptions
+from cgviz.export.options import ExportOptions, animation_for
 from cgviz.model.arrays import real_vector
-from cgviz.model.objective import Problem
+from cgviz.model.errors import InputError
+from cgviz.model.objective import Objective, Problem
+from cgviz.model.report import Report
 from cgviz.preflight import require_qt
 from cgviz.scene.arguments import scene_for
-from cgviz.scene.study import compute, prepare
+from cgviz.scene.scene import Scene
+from cgviz.scene.study import check_iterates, compute, prepare
 
 if TYPE_CHECKING:
     from PySide6.QtWidgets import QMainWindow
 
 
+def check(
+    problem: Problem, iterates: Any, method: str | None = None, x0: Any = None, **choices: Any
+) -> Report:
+    """Compare your own iterates with those of a method.
+
+    Parameters
+    ----------
+    problem : Quadratic or Objective
+    iterates : Recorder or array_like
+        One a row, with or without x₀.
+    method : str, optional
+        "cg" by default, or "pr+" for an Objective.
+    x0 : array_like, optional
+        The start; by default the recorder's, or else zeros.
+    **choices
+        The keywords of `solve`, such as `precond`.
+
+    Returns
+    -------
+    Report
+        True if they agree; print it to read the first difference and its likely cause.
+    """
+    method = method or ("pr+" if isinstance(problem, Objective) else "cg")
+    scene = scene_for(problem, x0, methods=method, iterates=iterates, **choices)
+    if scene.iterates is None or len(scene.runs) != 1:
+        raise InputError("Give iterates, and one method to compare them with.")
+    return check_iterates(scene, scene.problem.build())[1]
+
+
 def show(
-    problem: Problem, x0: Any = None, *, block: bool | None = None, **choices: Any
+    problem: Problem | Scene, x0: Any = None, *, block: bool | None = None, **choices: Any
 ) -> "QMainWindow | None":
     """Open the window on a problem.
 
     Parameters
     ----------
-    problem : Quadratic or Objective
+    problem : Quadratic, Objective or Scene
+        A scene, from `load_scene` or `make_scene`, has its own start and choices.
     x0 : array_like, optional
         The start; zeros by default.
     block : bool, optional
@@ -32,13 +65,14 @@ def show(
     **choices
         `methods` (such as ``["sd", "cg"]``), `title`, `overlay`, and the keywords of `solve`.
         `precond` may be a list, such as ``["none", "jacobi"]``, for one run with each.
+        `iterates`, as for `check`, are drawn as one more run.
 
     Returns
     -------
     QMainWindow or None
         The window, if it is still open.
     """
-    study = prepare(scene_for(problem, x0, **choices))
+    study = prepare(_scene(problem, x0, choices))
     widgets = sys.modules.get("PySide6.QtWidgets")
     existing = widgets and widgets.QApplication.instance()
     if existing and existing.property("cgviz_off_screen"):
@@ -57,7 +91,7 @@ def show(
 
 
 def save_figure(
-    problem: Problem,
+    problem: Problem | Scene,
     path: str | os.PathLike[str],
     x0: Any = None,
     *,
@@ -66,15 +100,20 @@ def save_figure(
     dpi: float = 96,
     step: float | None = None,
     theme: str = "light",
+    embed_scene: bool = True,
+    animate: str | None = None,
+    fps: float | None = None,
+    seconds: float | None = None,
     **choices: Any,
 ) -> None:
-    """Write the figure of a problem as PNG, SVG or PDF, with or without a display.
+    """Write the figure of a problem, still or moving, with or without a display.
 
     Parameters
     ----------
-    problem : Quadratic or Objective
+    problem : Quadratic, Objective or Scene
+        A scene, from `load_scene` or `make_scene`, has its own start and choices.
     path : path-like
-        Its suffix chooses the format.
+        Ends with .png, .svg, .pdf, .gif or .mp4; a name like ``f%03d.png`` gives frames.
     x0 : array_like, optional
         The start; zeros by default.
     panels : sequence of str, optional
@@ -86,6 +125,12 @@ def save_figure(
     step : float, optional
         How far the runs have got; to their ends by default.
     theme : {"light", "dark"}
+    embed_scene : bool, optional
+        Whether a PNG or SVG carries its scene, where that can be saved.
+    animate : {"playback", "stretch", "orbit"}, optional
+        What moves; playback by default, if the name is that of an animation.
+    fps, seconds : float, optional
+        The frame rate and the duration of an animation.
     **choices
         As for `show`.
 
@@ -94,14 +139,28 @@ def save_figure(
     InputError
         If an argument is at fault, or the file cannot be written.
     """
-    study = compute(scene_for(problem, x0, **choices))
+    study = compute(_scene(problem, x0, choices))
     names = panels.replace(",", " ").split() if isinstance(panels, str) else panels or ()
     if size is not None:
         width, height = real_vector(size, "size", 2).tolist()
         size = round(width), round(height)
     dpi = real_vector(dpi, "dpi", 1).item()
-    step = None if step is None else real_vector(step, "step", 1).item()
+    options = ExportOptions(tuple(names), size, dpi, _number(step, "step"), theme, embed_scene)
+    timing = _number(fps, "fps"), _number(seconds, "seconds")
+    animation = animation_for(path, options, animate, *timing)
     require_qt(window=False)
-    from cgviz.export.pictures import save_picture
+    from cgviz.export.saving import save
 
-    save_picture(study, path, ExportOptions(tuple(names), size, dpi, step, theme))
+    save(study, path, options, animation)
+
+
+def _scene(problem: Problem | Scene, x0: Any, choices: dict[str, Any]) -> Scene:
+    if not isinstance(problem, Scene):
+        return scene_for(problem, x0, **choices)
+    if extra := ["x0"] * (x0 is not None) + list(choices):
+        raise InputError(f"A scene has its own start and choices, so leave out {extra[0]}.")
+    return problem
+
+
+def _number(value: Any, name: str) -> float | None:
+    return None if value is None else real_vector(value, name, 1).item()

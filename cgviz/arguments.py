@@ -64,6 +64,7 @@ _SCENE_FLAGS: dict[str, _Flags] = {
         ("--atol", "NUMBER", "see --rtol (default: 0)"),
         ("--maxiter", "N", "the step limit (default: the larger of 1000 and 20n)"),
     ),
+    "your own solver": (("--iterates", "FILE", "draw these iterates, one a row, as one more run"),),
     "view": (
         ("--overlay", None, "draw all methods in one pair of panels"),
         ("--3d", None, "for n = 2, draw the surface of f"),
@@ -78,13 +79,18 @@ _SCENE_FLAGS: dict[str, _Flags] = {
 }
 _OWN_FLAGS: dict[str, _Flags] = {
     "solve": (("--format", "NAME", "table (default), json, csv or latex"),),
+    "check": (("--format", "NAME", "text (default) or json"),),
     "export": (
-        ("--output", "FILE", "a .png, .svg or .pdf file"),
+        ("--output", "FILE", "a .png, .svg, .pdf, .gif or .mp4 file; or frames, as in f%%03d.png"),
         ("--panels", "LIST", "only these panels (default: the whole figure)"),
         ("--size", "WxH", "the layout size in pixels at 96 dpi"),
         ("--dpi", "N", "scales the picture, with its text and lines (default: 96)"),
         ("--step", "K", "show the runs at this step"),
         ("--theme", "NAME", "light (default) or dark"),
+        ("--no-scene", None, "leave the scene out of a .png or .svg"),
+        ("--animate", "MOTION", "playback (default for .gif, .mp4 and frames), stretch or orbit"),
+        ("--fps", "N", "frames a second (default: 25, or fewer to keep a GIF under 3 MB)"),
+        ("--seconds", "S", "the duration (default: suited to the motion)"),
     ),
 }
 _SHORT = {"--output": ["-o"]}
@@ -96,7 +102,8 @@ _SETTINGS: dict[str, dict[str, Any]] = {
 }
 COMMANDS = {
     "solve": "print the steps of each method",
-    "export": "write the picture to a file, with no display",
+    "export": "write a picture or an animation, with no display",
+    "check": "compare your own iterates with a method",
     "examples": "list the examples",
 }
 _EXAMPLES = (
@@ -108,8 +115,11 @@ _EXAMPLES = (
     "cgviz solve --method cg --precision exact",
     'cgviz solve --A "3 2; 2 6" --b 2,-8 --x0 -2,-2 --format json',
     "cgviz solve --generate poisson2d --n 400 --precond none,ic0",
+    'cgviz check mine.csv --A "3 2; 2 6" --b 2,-8 --x0 -2,-2',
+    "cgviz check mine.mat:X --A stiffness.mtx --precond jacobi --format json",
     "cgviz export lecture.json --step 1 -o step1.pdf",
     "cgviz export --overlay --size 800x600 --dpi 192 -o slide.png",
+    "cgviz export --overlay --animate orbit -o orbit.gif",
 )
 
 
@@ -124,6 +134,8 @@ def parse_arguments(words: Sequence[str]) -> Namespace:
     parser = _parser(command)
     words = _with_values_attached(words if command == "window" else words[1:], command, parser)
     options, extra = parser.parse_known_args(words, Namespace(command=command))
+    if command == "check" and options.scene is None and len(extra) == 1:
+        options.scene = extra.pop()  # argparse gives up on SCENE once an option follows ITERATES.
     scene = getattr(options, "scene", None)
     if scene and not os.path.isfile(scene):
         if command == "window":
@@ -150,12 +162,19 @@ def _parser(command: str) -> _Parser:
     if command == "examples":
         return parser
     parser.usage = f"{prog} [SCENE] [options]" + " -o FILE" * (command == "export")
-    parser.add_argument("scene", nargs="?", metavar="SCENE", help="a saved scene file")
+    if command == "check":
+        parser.usage = f"{prog} ITERATES [SCENE] [options]"
+        parser.add_argument("iterates", metavar="ITERATES", help="a file with one iterate a row")
+    parser.add_argument(
+        "scene", nargs="?", metavar="SCENE", help="a scene file, or an exported picture"
+    )
     for title, flags in _groups(command).items():
         group = parser.add_argument_group(title)
         for flag, value, text in flags:
             form = {"metavar": value} if value else {"action": "store_true", "default": None}
             settings: dict[str, Any] = {"help": text, **form, **_SETTINGS.get(flag, {})}
+            if (command, flag) == ("check", "--format"):
+                settings |= {"choices": ("text", "json"), "default": "text"}
             group.add_argument(*_SHORT.get(flag, ()), flag, **settings)
     return parser
 
@@ -170,7 +189,10 @@ def _description(command: str) -> str:
 
 
 def _groups(command: str) -> dict[str, _Flags]:
-    return {} if command == "examples" else {"output": _OWN_FLAGS.get(command, ())} | _SCENE_FLAGS
+    groups = {"output": _OWN_FLAGS.get(command, ())} | _SCENE_FLAGS
+    if command in ("solve", "check"):
+        del groups["your own solver"]
+    return {} if command == "examples" else groups
 
 
 def _known_flags(command: str) -> dict[str, bool]:

@@ -9,7 +9,7 @@ import unicodedata
 from argparse import Namespace
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from cgviz import preflight
 from cgviz.arguments import parse_arguments
@@ -19,6 +19,9 @@ if TYPE_CHECKING:
     from cgviz.scene.scene import Scene
     from cgviz.scene.study import Study
 
+_Made = TypeVar("_Made")
+
+_DIFFERS = 1
 _BAD_INPUT = 2
 # What a shell reports for a program that SIGINT or SIGPIPE has ended.
 _INTERRUPTED = 130
@@ -58,7 +61,13 @@ def _run(words: Sequence[str]) -> int:
     except SystemExit:  # After --help or --version.
         _print("")
         return 0
-    commands = {"window": _window, "solve": _solve, "export": _export, "examples": _examples}
+    commands = {
+        "window": _window,
+        "solve": _solve,
+        "export": _export,
+        "check": _check,
+        "examples": _examples,
+    }
     return commands[options.command](options)
 
 
@@ -76,7 +85,8 @@ def _window(options: Namespace) -> int:
 def _solve(options: Namespace) -> int:
     from cgviz.formats.tables import render
 
-    text = render(_solved(options), options.format)
+    study = _solved(options)
+    text = render(study, options.format, [t for t in study.traces if not t.run.given])
     # Data for a file keeps its letters, whatever the console's code page.
     if options.format != "table" and isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="replace")
@@ -85,7 +95,8 @@ def _solve(options: Namespace) -> int:
 
 
 def _export(options: Namespace) -> int:
-    from cgviz.export.options import ExportOptions
+    from cgviz.export.options import ExportOptions, animation_for
+    from cgviz.progress_line import share_line
 
     chosen = ExportOptions(
         panels=tuple((options.panels or "").replace(",", " ").split()),
@@ -93,13 +104,38 @@ def _export(options: Namespace) -> int:
         dpi=96 if options.dpi is None else _number("--dpi", options.dpi),
         step=None if options.step is None else _number("--step", options.step),
         theme=options.theme,
+        embed_scene=not options.no_scene,
     )
+    fps = None if options.fps is None else _number("--fps", options.fps)
+    seconds = None if options.seconds is None else _number("--seconds", options.seconds)
+    animation = animation_for(options.output, chosen, options.animate, fps, seconds)
     study = _solved(options)
     preflight.require_qt(window=False)
-    from cgviz.export.pictures import save_picture
+    from cgviz.export.saving import save
 
-    save_picture(study, Path(options.output), chosen)
+    with share_line("Drawing the frames") as report:
+        remark = save(study, Path(options.output), chosen, animation, report)
+    if remark:
+        print(f"cgviz: note: {remark}", file=sys.stderr)
     return 0
+
+
+def _check(options: Namespace) -> int:
+    import json
+
+    from cgviz.scene.study import check_iterates
+
+    for flag, text in (("--method", options.method), ("--precond", options.precond)):
+        if len((text or "").replace(",", " ").split()) > 1:
+            raise InputError(f"{flag}: give one to compare with, not '{text}'.")
+    report, _ = _study(options, lambda scene: check_iterates(scene, scene.problem.build())[1])
+    lines = report.lines("pass --x0 {}")
+    if report.verdict == "inconclusive":
+        raise InputError(" ".join(lines))
+    if options.format == "json":
+        lines = [json.dumps(report.as_dict(), allow_nan=False)]
+    _print("\n".join([*lines, ""]))
+    return 0 if report else _DIFFERS
 
 
 def _examples(options: Namespace) -> int:
@@ -122,19 +158,32 @@ def _solved(options: Namespace) -> "Study":
     return study
 
 
-def _study(options: Namespace, make: Callable[["Scene"], "Study"]) -> tuple["Study", Path | None]:
+def _study(options: Namespace, make: Callable[["Scene"], _Made]) -> tuple[_Made, Path | None]:
     """The study, and its scene file if no option has changed the scene."""
     from cgviz.model.symmetry import NotSymmetricError
     from cgviz.options import scene_from, starting_scene
 
     start = starting_scene(options)
     scene = scene_from(options, start)
+    if getattr(options, "iterates", None) is not None:
+        scene = _with_iterates(scene, options)
     try:
         study = make(scene)
     except NotSymmetricError as error:
         flag = "" if options.A is None else "--A: "
         raise InputError(f"{flag}{str(error).removesuffix('.')} with --normal-equations.") from None
     return study, Path(options.scene) if options.scene and scene == start else None
+
+
+def _with_iterates(scene: "Scene", options: Namespace) -> "Scene":
+    from cgviz.formats.iterates import read_iterates
+    from cgviz.model.arrays import real_vector
+    from cgviz.scene.iterates import with_iterates
+    from cgviz.scene.problems import vector_values
+
+    n = scene.problem.unknowns
+    iterates = read_iterates(options.iterates, real_vector(vector_values(scene.x0, n), "x₀", n))
+    return with_iterates(scene, iterates, options.method is not None)
 
 
 def _number(flag: str, text: str) -> float:

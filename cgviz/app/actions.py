@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
-from cgviz.app import commands, dialogs, table_export
+from cgviz.app import checking, commands, dialogs, table_export
 from cgviz.app.docks.layers import LOWER_ROWS, member
 from cgviz.app.sources import ROLES
 from cgviz.formats.examples import example_groups, load_example
@@ -172,7 +172,20 @@ FILE: Entries = [
             for role, name in ROLES.items()
         ],
     ),
-    Action("export", "&Export…", commands.export, "Ctrl+E", "Save a picture", button="Export…"),
+    Action(
+        "check",
+        "Check &My Solver…",
+        checking.choose_and_check,
+        hint="Load your own iterates, and compare them with a method",
+    ),
+    Action(
+        "export",
+        "&Export…",
+        commands.export,
+        "Ctrl+E",
+        "Save a picture or an animation",
+        button="Export…",
+    ),
     Action("save steps csv", "Save Steps as &CSV…", lambda w: table_export.save_steps(w, "csv")),
     Action(
         "save steps latex", "Save Steps as &LaTeX…", lambda w: table_export.save_steps(w, "latex")
@@ -197,6 +210,8 @@ EDIT: Entries = [
     ),
     None,
     Action("copy image", "Copy &Image", commands.copy_image, "Ctrl+Shift+C"),
+    Action("copy command", "Copy as Co&mmand", commands.copy_command),
+    Action("copy python", "Copy as &Python", commands.copy_python),
     Action("copy steps csv", "Copy Steps as &CSV", lambda w: table_export.copy_steps(w, "csv")),
     Action(
         "copy steps latex", "Copy Steps as &LaTeX", lambda w: table_export.copy_steps(w, "latex")

@@ -36,7 +36,9 @@ def working(study: Study, run: Run, playhead: float, *, whole: bool = False) -> 
     k = max(min(int(playhead), run.iterations - 1), 0)
     step = _Step(study, run, k, Numerals(whole))
     with np.errstate(all="ignore"):
-        if run.nonlinear:
+        if run.given:
+            lines = _given(step)
+        elif run.nonlinear:
             lines = nonlinear_lines(step)
         else:
             lines = (WORKINGS.get(run.method, _any_method) if run.iterations else _no_step)(step)
@@ -230,6 +232,19 @@ def _orthogonal_directions(s: _Step) -> Iterator[Line]:
 def _no_step(s: _Step) -> Iterator[Line]:
     yield s.line("x_k", "", s.now.x)
     yield s.line("r_k", "b - Ax_k", s.now.r)
+
+
+def _given(s: _Step) -> Iterator[Line]:
+    """Only what can be measured from someone's iterates; their α and β are not known."""
+    for index, step in {"_k": s.now, "_n": s.next}.items():
+        yield s.line(f"x{index}", "", step.x)
+        if not s.run.nonlinear:
+            yield s.line(f"r{index}", f"b - Ax{index}", step.r)
+        elif step.r is not None:
+            yield s.line(f"g{index}", rf"\nabla f(x{index})", -step.r)
+        if not s.run.iterations:
+            return
+    yield s.line("d_k", "x_n - x_k", s.run.ds[s.k])
 
 
 def _any_method(s: _Step) -> Iterator[Line]:

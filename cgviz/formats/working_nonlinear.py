@@ -31,13 +31,18 @@ def nonlinear_lines(s: StepWriter) -> Iterator[Line]:
         return
     is_steepest = s.k == 0 or s.k in run.restarts or run.method not in _BETAS
     yield s.line("d_k", "-g_k" if is_steepest else "", s.now.d)
-    yield s.line(r"\alpha_k", rf"\text{{{_how_found(s)}}}", s.now.alpha)
+    yield _remarked(s.line(r"\alpha_k", "", s.now.alpha), _how_found(s))
     yield s.line("x_n", r"x_k + \alpha_k d_k", s.next.x)
     yield s.line("g_n", r"\nabla f(x_n)", g_next)
     if g is not None and g_next is not None and s.now.d is not None and run.search:
         yield from _conditions(s, run.search, g.dot(s.now.d), g_next.dot(s.now.d))
     if run.method in _BETAS and s.k + 1 < run.iterations:
         yield from _next_direction(s, g, g_next)
+
+
+def _remarked(line: Line, remark: str) -> Line:
+    """Words go after the value, since they are no side of the equation."""
+    return Line((*line.terms, rf"\text{{({remark})}}")) if len(line.terms) > 1 else line
 
 
 def _negated(r: Array | None) -> Array | None:
@@ -84,7 +89,7 @@ def _at_most(s: StepWriter, name: str, value: Scalar, limit_name: str, limit: Sc
 
 def _next_direction(s: StepWriter, g: Array | None, g_next: Array | None) -> Iterator[Line]:
     if reason := s.run.restarts.get(s.k + 1):
-        yield s.line(r"\beta_k", rf"\text{{{_RESTARTS[reason]}}}", 0.0)
+        yield _remarked(s.line(r"\beta_k", "", 0.0), _RESTARTS[reason])
         yield s.line("d_n", "-g_n", s.next.d)
         return
     y = None if g is None or g_next is None else g_next - g

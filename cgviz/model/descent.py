@@ -14,6 +14,7 @@ from cgviz.model.outcome import Status, Stop
 POWELL = 0.2
 """Powell's test restarts once |g₊ᵀg| reaches this share of g₊ᵀg₊."""
 UNBOUNDED = "f is unbounded below, and falls without end along the path"
+NO_FALL = "f does not fall along −∇f; it may have a kink here"
 
 _DESCENT = 1e-6
 """A direction descends if its slope is at least this share of the gradient's."""
@@ -119,5 +120,5 @@ def _failure(line: Line) -> Stop:
     elif best:
         reason = "no step meets the conditions, as at a kink of f; the lowest point tried is kept"
     else:
-        reason = "f does not fall along −∇f; it may have a kink here, or the gradient may be wrong"
+        reason = NO_FALL
     return Stop(Status.LINE_SEARCH_FAILED, reason)

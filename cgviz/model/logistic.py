@@ -29,6 +29,8 @@ class LogisticRegression(Objective):
 
     convex = True
 
+    exact_gradient = True
+
     def __init__(self, features: Any, labels: Any, mu: float = 0.0) -> None:
         self.features = real_array(features, "the features")
         if self.features.ndim != 2 or not self.features.size:

@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from cgviz.model.arrays import EPS, Array, largest, norm
-from cgviz.model.descent import UNBOUNDED, Rules, Stride, fixed_descent, line_descent
+from cgviz.model.descent import NO_FALL, UNBOUNDED, Rules, Stride, fixed_descent, line_descent
 from cgviz.model.journal import Journal
 from cgviz.model.line import Evaluate, Trial
 from cgviz.model.line_searches import FAR
@@ -64,6 +64,8 @@ def descend(
     elif stuck and _is_rounding(evaluate, journal.last):
         share = journal.residual_norm / initial
         stop = Stop(Status.STAGNATED, f"rounding holds ‖∇f‖ at {share:.1e} of its first value")
+    elif stop.reason == NO_FALL and isinstance(problem, Objective) and not problem.exact_gradient:
+        stop = Stop(stop.status, f"{NO_FALL}, or the gradient may be wrong")
     if not maxiter or stop.status is Status.CANCELLED:
         return journal.finish(stop)
     return _conclude(problem, journal, stop, x0)

@@ -38,6 +38,8 @@ class Objective:
     spectrum = shape = eigenvalues = grid = solution = None
     note = ""
     latex = ""
+    exact_gradient = False
+    """Whether the gradient was derived here, and so cannot be at fault."""
     convex = False
     """Whether every run heads for the same minimum."""
     no_minimum = ""

@@ -22,6 +22,8 @@ class Status(StrEnum):
     DIVERGED = "diverged", "Diverged"
     LINE_SEARCH_FAILED = "line_search_failed", "Line search failed"
     CANCELLED = "cancelled", "Cancelled"
+    ENDED = "ended", "Ended"
+    """Of someone's own iterates, which do not say why."""
     RUNNING = "running", "Running"
 
     def headline(self, iterations: int) -> str:

@@ -11,6 +11,9 @@ from cgviz.model.arrays import Array, Scalar, to_floats
 from cgviz.model.line import Search
 from cgviz.model.outcome import Status
 
+GIVEN = "iterates"
+"""The method of a run that was made from someone's own iterates."""
+
 
 class Step(NamedTuple):
     """Iterate k, and the move that leaves it. What does not exist or is not known is None."""
@@ -99,6 +102,10 @@ class Run:
     trials: tuple[Array, ...] = ()
     search: Search | None = None
     minimum: Array | None = None
+    on_function: bool = False
+    """For given iterates, which have no `evaluations`: whether f is not quadratic."""
+    first_wrong: int | None = None
+    """For given iterates, the first step that differs from the method they are compared with."""
 
     def __repr__(self) -> str:
         return f"<Run {self.method}: {self.message}>"
@@ -109,7 +116,12 @@ class Run:
 
     @property
     def nonlinear(self) -> bool:
-        return self.evaluations is not None
+        return self.evaluations is not None or self.on_function
+
+    @property
+    def given(self) -> bool:
+        """Whether only the iterates are known; `ds` are then whole steps, and `alphas` ones."""
+        return self.method == GIVEN
 
     @property
     def steps(self) -> Sequence[Step]:
@@ -148,6 +160,8 @@ class _Steps(Sequence[Step]):
         x, r, d = (rows[k] if k < len(rows) else None for rows in (run.xs, run.rs, run.ds))
         columns = run.alphas, run.betas, run.fs, run.residual_norms, run.error_a_norms
         alpha, beta, f, r_norm, e_a_norm = (_known(column, k) for column in columns)
+        if run.given:
+            d = alpha = None
         return Step(k, x, r, d, alpha, beta, f, r_norm, e_a_norm, _known(run.error_norms, k))
 
 

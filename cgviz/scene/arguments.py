@@ -11,6 +11,7 @@ from cgviz.model.checks import check_limits, check_restart, checked_start
 from cgviz.model.directions import resolve_directions
 from cgviz.model.errors import InputError
 from cgviz.model.expressions import TypedFunction
+from cgviz.model.iterates import Recorder
 from cgviz.model.line import DEFAULT_C1, DEFAULT_C2
 from cgviz.model.line_searches import checked_search
 from cgviz.model.logistic import LogisticRegression
@@ -19,6 +20,7 @@ from cgviz.model.objective import Objective, Problem
 from cgviz.model.system import Precision
 from cgviz.scene.edits import as_lab
 from cgviz.scene.functions import Function, Given, Labelled, Logistic
+from cgviz.scene.iterates import iterates_from, with_iterates
 from cgviz.scene.problems import Linear, as_rows, vector_source
 from cgviz.scene.scene import Directions, Preconditioning, RunSpec, Scene, Search, SearchKind
 from cgviz.scene.study import RUN_LIMIT
@@ -49,8 +51,11 @@ def scene_for(
     powell: bool = False,
     title: str = "",
     overlay: bool = False,
+    iterates: Any = None,
 ) -> Scene:
-    problem, _ = checked_start(problem, x0)
+    if x0 is None and isinstance(iterates, Recorder):
+        x0 = iterates.x0
+    problem, start = checked_start(problem, x0)
     check_limits(problem.n, rtol, atol, maxiter)
     checked_search(line_search, c1, DEFAULT_C2 if c2 is None else c2)
     curvature = None if c2 is None else to_fraction(c2)
@@ -89,6 +94,8 @@ def scene_for(
         scene = replace(as_nonlinear(scene), runs=scene.runs)
     elif problem.n > 3:
         scene = as_lab(scene)
+    if iterates is not None:
+        scene = with_iterates(scene, iterates_from(iterates, start), methods is not None)
     return scene.set("view.overlay", overlay)
 
 

@@ -11,6 +11,7 @@ from cgviz.model.arrays import Array, largest
 from cgviz.model.ellipses import from_axes
 from cgviz.model.methods import METHODS
 from cgviz.model.system import EXACT_SIZE_LIMIT
+from cgviz.scene.checking import compared_with
 from cgviz.scene.functions import Logistic
 from cgviz.scene.problems import (
     Data,
@@ -226,6 +227,8 @@ def with_member(scene: Scene, path: str, member: str, present: bool) -> Scene:
 
 def with_run(study: Study, **changes: Any) -> Scene:
     """Change the selected run, dropping the variants that its method does not have."""
+    if study.selected.run.given:
+        return study.scene.set("iterates.name", changes.get("name", study.selected.label))
     runs, index = list(study.scene.runs), study.traces.index(study.selected)
     spec = replace(runs[index], **changes)
     method = METHODS[spec.method]
@@ -241,17 +244,23 @@ def with_run(study: Study, **changes: Any) -> Scene:
 
 def searches(study: Study, method: str) -> bool:
     """Whether a method needs a line search on this problem."""
-    return METHODS[method].beta is not None or (study.nonlinear and method == "sd")
+    return method in METHODS and (
+        METHODS[method].beta is not None or (study.nonlinear and method == "sd")
+    )
 
 
 def with_run_added(study: Study) -> Scene:
     """Add a copy of the selected run, and select it."""
-    scene = replace(study.scene, runs=(*study.scene.runs, replace(study.selected.spec, name="")))
-    return scene.set("navigation.selected", None)
+    runs = study.scene.runs
+    spec = compared_with(study.scene) if study.selected.run.given else study.selected.spec
+    scene = replace(study.scene, runs=(*runs, replace(spec, name="")))
+    return scene.set("navigation.selected", len(runs) if scene.iterates else None)
 
 
 def with_run_removed(study: Study) -> Scene:
-    runs = tuple(trace.spec for trace in study.traces if trace is not study.selected)
+    if study.selected.run.given:
+        return replace(study.scene, iterates=None)
+    runs = tuple(t.spec for t in study.traces if t is not study.selected and not t.run.given)
     return replace(study.scene, runs=runs)
 
 

@@ -8,6 +8,8 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Annotated, Any, Literal, TypeAlias
 
+from cgviz.model.arrays import is_sparse
+from cgviz.model.errors import InputError
 from cgviz.model.system import Precision
 from cgviz.scene.functions import Function, Given, Logistic
 from cgviz.scene.problems import Data, Linear, Recipe, Rows, VectorSource
@@ -64,6 +66,30 @@ class RunSpec:
 
 
 @dataclass(frozen=True)
+class Iterates:
+    """Someone's own iterates, to be drawn as one more run and compared with a method."""
+
+    rows: Data
+    """One a row, from x₀ or x₁ up to the last that is finite."""
+    name: str = "My solver"
+    decimals: Annotated[int, Between(-308, 400)] | None = None
+    digits: Annotated[int, Between(1, 17)] | None = None
+    """With `decimals`, the most that any entry was written to; None if it was not rounded."""
+    blew_up: bool = False
+    """Whether a row with NaN or Inf came next."""
+    method: str | None = None
+    """What to compare them with; None is cg, or pr+ on a function."""
+
+    def __post_init__(self) -> None:
+        values = self.rows.values
+        if is_sparse(values) or not (values.ndim == 2 if values.size else self.blew_up):
+            raise InputError("the iterates must be a list of rows")
+
+    def suit(self, n: int) -> bool:
+        return not self.rows.values.size or self.rows.values.shape[1] == n
+
+
+@dataclass(frozen=True)
 class Scene:
     problem: Linear | Function | Logistic | Given
     x0: VectorSource = "zeros"
@@ -79,6 +105,7 @@ class Scene:
     view: View = field(default_factory=View)
     navigation: Navigation = field(default_factory=Navigation)
     search: Search = field(default_factory=Search)
+    iterates: Iterates | None = None
 
     @property
     def linear(self) -> Linear | None:

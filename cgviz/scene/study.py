@@ -19,9 +19,11 @@ from cgviz.model.outcome import Status, Stop
 from cgviz.model.preconditioners import PRECONDITIONERS
 from cgviz.model.progress import Progress
 from cgviz.model.quadratic import Quadratic
-from cgviz.model.run import Run
+from cgviz.model.report import Report
+from cgviz.model.run import GIVEN, Run
+from cgviz.scene.checking import checked, compared_with
 from cgviz.scene.problems import vector_values
-from cgviz.scene.scene import RunSpec, Scene
+from cgviz.scene.scene import Iterates, RunSpec, Scene
 
 RUN_LIMIT = 12
 _UNFINISHED = (Status.RUNNING, Status.CANCELLED)
@@ -29,6 +31,7 @@ _UNFINISHED = (Status.RUNNING, Status.CANCELLED)
 _settings = attrgetter(
     "x0", "directions", "rtol", "atol", "maxiter", "precision", "step_size", "search"
 )
+_curves = attrgetter("runs", "iterates")
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +63,9 @@ class Study:
     directions: Array | None
     """The u_k as rows, if any run uses given ones."""
     traces: tuple[Trace, ...]
+    """One for each of the scene's runs, then one for its iterates if it has any."""
+    report: Report | None = None
+    """How those iterates compare."""
 
     @cached_property
     def last_step(self) -> int:
@@ -169,7 +175,11 @@ def _relay(
 
 def same_runs(one: Scene, other: Scene) -> bool:
     """Whether two scenes differ at most in how they look."""
-    return (one.problem, one.runs, _settings(one)) == (other.problem, other.runs, _settings(other))
+    return (one.problem, _curves(one), _settings(one)) == (
+        other.problem,
+        _curves(other),
+        _settings(other),
+    )
 
 
 def _assemble(scene: Scene, previous: Study | None, make_run: Callable[..., Run]) -> Study:
@@ -178,12 +188,14 @@ def _assemble(scene: Scene, previous: Study | None, make_run: Callable[..., Run]
     if previous is not None and previous.scene.problem != scene.problem:
         previous = None
     problem = previous.problem if previous else scene.problem.build()
+    if scene.iterates and not scene.iterates.suit(problem.n):
+        scene = replace(scene, iterates=None)
     known: dict[RunSpec, Run] = {}
     if previous and _settings(previous.scene) == _settings(scene):
-        if previous.scene.runs == scene.runs:
+        if _curves(previous.scene) == _curves(scene):
             return previous.showing(scene)
         finished = (trace for trace in previous.traces if trace.run.status not in _UNFINISHED)
-        known = {replace(trace.spec, name=""): trace.run for trace in finished}
+        known = {replace(t.spec, name=""): t.run for t in finished if not t.run.given}
     check_limits(problem.n, float(scene.rtol), float(scene.atol), scene.maxiter)
     x0 = real_vector(vector_values(scene.x0, problem.n), "x₀", problem.n)
     directions = _directions(scene, problem)
@@ -198,7 +210,22 @@ def _assemble(scene: Scene, previous: Study | None, make_run: Callable[..., Run]
         for index, spec in enumerate(scene.runs)
     )
     shown = None if directions is None else to_floats(directions)
-    return Study(scene, problem, x0, shown, traces)
+    if scene.iterates is None:
+        return Study(scene, problem, x0, shown, traces)
+    run, report = check_iterates(scene, problem)
+    name = scene.iterates.name or Iterates.name
+    given = Trace(RunSpec(GIVEN, name), run, GIVEN, name, problem)
+    return Study(scene, problem, x0, shown, (*traces, given), report)
+
+
+def check_iterates(scene: Scene, problem: Problem) -> tuple[Run, Report]:
+    """The scene's iterates as a run, and how they compare; none of its other runs is needed."""
+
+    def run(alone: Scene) -> Run:
+        return _run(alone, problem, alone.runs[0], _directions(alone, problem))
+
+    x0 = real_vector(vector_values(scene.x0, problem.n), "x₀", problem.n)
+    return checked(scene, problem, x0, label_of(scene, compared_with(scene)), run)
 
 
 def _directions(scene: Scene, problem: Problem) -> Array | None:

@@ -49,6 +49,9 @@ class ParabolaPanel(SpacePanel):
                 Arrows("steps", points[:-1][:40], points[1:][:40], style.colour, 0, 10, 3),
                 Dots("iterates", points[1:], *style),
             ]
+            if run.first_wrong is not None and run.first_wrong <= k:
+                wrong = points[[run.first_wrong]]
+                drawing.marks.append(Dots("first-wrong", wrong, theme.error, size=18, hollow=True))
         start = graph(study.x0[None])
         drawing.marks += [
             Dots("start", start, theme.ink, size=8),

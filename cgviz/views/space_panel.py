@@ -16,7 +16,7 @@ from cgviz.views.camera import Orbit
 from cgviz.views.contours import contour_marks
 from cgviz.views.layers import Layer, shown_layers
 from cgviz.views.layers.handles import handles, place_start
-from cgviz.views.layers.paths import ends, paths, restarts
+from cgviz.views.layers.paths import ends, first_wrong, paths, restarts
 from cgviz.views.marks import Mark
 from cgviz.views.panel import TITLE_HEIGHT, Backdrop, Drawing, Frame, Key, trace_keys
 from cgviz.views.projection import Box, Viewport
@@ -62,7 +62,7 @@ class SpacePanel:
         self.caption(drawing, frame, space)
         keys = [key for layer in still if self.traces[0] == 0 for key in layer.keys(stage)]
         moving = [layer.draw for layer in layers if not layer.still]
-        for draw in [*moving, paths, restarts, ends]:
+        for draw in [*moving, paths, restarts, first_wrong, ends]:
             for item in draw(stage):
                 (keys if isinstance(item, Key) else drawing.marks).append(item)  # type: ignore[arg-type]
         drawing.legend = [*drawing.legend, *keys]
@@ -131,7 +131,7 @@ def _remark(trace: Trace, playhead: float) -> str:
     run = trace.run
     if run.status is not Status.CONVERGED and playhead >= run.iterations:
         return run.message
-    caveat = METHODS[run.method].caveat
+    caveat = "" if run.given else METHODS[run.method].caveat
     return caveat and f"This is {caveat}."
 
 

@@ -82,9 +82,9 @@ def styles(study: Study, theme: Theme) -> tuple[Style, ...]:
     """A style for each trace."""
     owners: dict[str, int] = {}
     # A method's own colour goes to its first plain run, or else to its first.
-    for i, spec in sorted(enumerate(study.scene.runs), key=lambda pair: pair[1].is_variant):
+    runs = list(enumerate(trace.spec for trace in study.traces))
+    for i, spec in sorted(runs, key=lambda pair: pair[1].is_variant):
         owners.setdefault(spec.method, i)
-    runs = enumerate(study.scene.runs)
     return _styles(tuple(spec.method * (owners[spec.method] == i) for i, spec in runs), theme)
 
 

@@ -133,7 +133,7 @@ def test_the_first_classic_step_of_a_nonlinear_method():
     assert lines[2:5] == [
         "g₀ = ∇f(x₀) = (−12, −8)",
         "d₀ = −g₀ = (12, 8)",
-        "α₀ = quadratic interpolation, 2 trials = 0.1733",
+        "α₀ = 0.1733 (quadratic interpolation, 2 trials)",
     ]
     assert "φ(α₀) − φ(0) = −18.03 ≤ c₁α₀ φ'(0) = −0.003605 ✓" in lines
     assert "β₀ = max(0, g₁ᵀy₀ / g₀ᵀg₀) = max(0, 28.99/208) = 0.1394" in lines
@@ -145,7 +145,7 @@ def test_every_rule_shows_the_beta_of_linear_cg(method):
 
 
 def test_a_restart_is_named_and_the_conditions_hold_even_in_rounding():
-    assert "β₀ = periodic restart = 0\nd₁ = −g₁" in nonlinear("fr", restart=1)
+    assert "β₀ = 0 (periodic restart)\nd₁ = −g₁" in nonlinear("fr", restart=1)
     first, last = (nonlinear("fr", step, restart=1, rtol=1e-11) for step in (0, 999))
     assert (first.count("✓"), last.count("✓")) == (2, 2)
     assert "lost in rounding" in last

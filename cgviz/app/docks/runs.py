@@ -9,9 +9,10 @@ from cgviz.app.appearance import Appearance
 from cgviz.app.controls.choices import TAB_ONLY, Button, Choice, Readout, Toggle
 from cgviz.app.controls.control import Binding, Control
 from cgviz.app.controls.fields import Field
+from cgviz.app.docks import checking
 from cgviz.app.docks.functions import SEARCH_NAMES, period
 from cgviz.app.icons import marker_icon
-from cgviz.model.methods import METHODS
+from cgviz.model.methods import METHODS, Method
 from cgviz.model.preconditioners import PRECONDITIONERS
 from cgviz.model.system import PRECISIONS
 from cgviz.scene import edits
@@ -52,6 +53,11 @@ class RunList(Control):
         self.list.blockSignals(False)
 
 
+def _method(study: Study) -> Method:
+    """Someone's own iterates have no variants to choose."""
+    return METHODS.get(study.selected.spec.method, Method("", None))
+
+
 def _of_run(name: str) -> Binding:
     def write(study: Study, value: Any) -> Any:
         return edits.with_run(study, **{name: "" if value is None and name == "name" else value})
@@ -65,11 +71,12 @@ def sections(appearance: Appearance) -> dict[str, list[Control]]:
     precisions = {None: "As the others"} | {name: name for name in PRECISIONS}
     searches = {None: "As the others"} | SEARCH_NAMES
     return {
+        "Check my solver": checking.controls(),
         "": [
             RunList(appearance),
             Button(
                 "add run", "Add a run", "Copy the chosen run, to vary it", edits.with_run_added
-            ).when(lambda study: len(study.traces) < RUN_LIMIT),
+            ).when(lambda study: len(study.scene.runs) < RUN_LIMIT),
         ],
         "The chosen run": [
             Field(
@@ -80,17 +87,19 @@ def sections(appearance: Appearance) -> dict[str, list[Control]]:
                 str.strip,
                 "automatic",
             ),
-            Choice("run method", "Method", "Its method", _of_run("method"), methods),
+            Choice("run method", "Method", "Its method", _of_run("method"), methods).when(
+                lambda study: not study.selected.run.given
+            ),
             Choice(
                 "run precond",
                 "Precond.",
                 "The preconditioner M: the run then sees the spectrum of M⁻¹A",
                 _of_run("precond"),
                 preconditioners,
-            ).when(lambda s: not s.nonlinear and METHODS[s.selected.spec.method].preconditionable),
+            ).when(lambda s: not s.nonlinear and _method(s).preconditionable),
             Choice(
                 "run precision", "Precision", "Its arithmetic", _of_run("precision"), precisions
-            ).when(lambda study: not study.selected.run.nonlinear),
+            ).when(lambda study: not (study.selected.run.nonlinear or study.selected.run.given)),
             Choice(
                 "run search", "Search", "Its line search", _of_run("line_search"), searches
             ).when(lambda study: edits.searches(study, study.selected.spec.method)),
@@ -101,15 +110,15 @@ def sections(appearance: Appearance) -> dict[str, list[Control]]:
                 _of_run("restart"),
                 period,
                 "as the others",
-            ).when(lambda study: METHODS[study.selected.spec.method].beta is not None),
+            ).when(lambda study: _method(study).beta is not None),
             Toggle(
                 "run reorthogonalise",
                 "Reorthogonalise",
                 "Keep the residuals orthogonal, as exact arithmetic would, by storing them all",
                 _of_run("reorthogonalise"),
-            ).when(lambda study: METHODS[study.selected.spec.method].reorthogonalisable),
+            ).when(lambda study: _method(study).reorthogonalisable),
             Button("remove run", "Remove it", "Take this run out", edits.with_run_removed).when(
-                lambda study: len(study.traces) > 1
+                lambda study: len(study.scene.runs) > 1 or study.selected.run.given
             ),
             Readout("run outcome", "How it ended", lambda study: (study.selected.run.message,)),
         ],

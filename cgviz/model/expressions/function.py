@@ -25,6 +25,8 @@ class TypedFunction(Objective):
         An `ExpressionError` where one place in the text is at fault.
     """
 
+    exact_gradient = True
+
     def __init__(self, text: str) -> None:
         tree, graph = parse(text), Graph()
         f = graph.add_tree(tree)

@@ -82,6 +82,9 @@ def _plot(frame: Frame, measure: Measure, quantity: Quantity) -> Plot:
     keys = trace_keys(frame) if frame.interactive and study.problem.n <= 3 else []
     curves = [np.maximum(column, bottom) for column in series]
     for i, (trace, style) in enumerate(zip(study.traces, frame.styles, strict=True)):
+        if trace.run.given and study.nonlinear and view.abscissa == "evaluations":
+            keys.append(Key(f"{trace.label}: evaluations not known", frame.theme.muted, line=False))
+            continue
         # A curve that a later one would hide is drawn wider, to show at its edges.
         hidden = sum(_coincide(curves[i], other) for other in curves[i + 1 :])
         points = np.column_stack([places[i], curves[i]])
@@ -90,6 +93,9 @@ def _plot(frame: Frame, measure: Measure, quantity: Quantity) -> Plot:
             plot.marks.append(
                 Dots("restarts", points[restarts], style.colour, size=10, hollow=True)
             )
+        if (k := trace.run.first_wrong) is not None and k <= frame.playhead:
+            ring = Dots("first-wrong", points[[k]], frame.theme.error, size=14, hollow=True)
+            plot.marks += [ring] if np.isfinite(points[k]).all() else []
         if truths:
             true = np.column_stack([places[i], np.maximum(trace.run.true_residual_norms, bottom)])
             true = true[: int(frame.playhead) + 1]

@@ -58,7 +58,7 @@ def _costs(frame: Frame) -> Table:
         cells = (
             _ending(run),
             _count(evaluations),
-            _count(len(run.restarts)),
+            _count(None if run.given else len(run.restarts)),
             short(run.gaps[-1], 2) or "–",
         )
         rows.append((style, trace.label, cells))

@@ -61,6 +61,16 @@ def restarts(stage: Stage) -> Iterator[Mark | Key]:
         yield restart_key(stage.theme)
 
 
+def first_wrong(stage: Stage) -> Iterator[Mark]:
+    """A ring on the first of someone's iterates that differs, once it is reached."""
+    for run, _, reached, _ in stage.actors:
+        if (k := run.first_wrong) is not None and k <= reached:
+            near = stage.lift(stage.at(run.path[max(k - 1, 0) : k + 2]))
+            point, colour = near[min(k, 1)], stage.theme.error
+            yield Dots("first-wrong", point[None], colour, size=18, hollow=True)
+            yield Label("first-wrong", point, "differs", colour, near, essential=True)
+
+
 def _draped(stage: Stage, path: Array) -> Array:
     """A path as it is drawn: on a surface, each step is an arc."""
     if stage.relief is None or len(path) < 2:

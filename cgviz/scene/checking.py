@@ -1,0 +1,75 @@
+"""A scene's iterates set against the method that it compares them with."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from cgviz.model.arrays import Array, norm
+from cgviz.model.checking import Standard, compare
+from cgviz.model.given_run import given_run
+from cgviz.model.headings import Steering
+from cgviz.model.iterates import Rounding
+from cgviz.model.methods import method_named
+from cgviz.model.objective import Objective, Problem
+from cgviz.model.report import Report
+from cgviz.model.run import Run
+from cgviz.scene.problems import Data
+from cgviz.scene.scene import RunSpec, Scene
+
+
+def usual_method(scene: Scene) -> str:
+    return "cg" if scene.linear else "pr+"
+
+
+def compared_with(scene: Scene) -> RunSpec:
+    """The chosen method, or else CG; with the variants of the scene's first run of it."""
+    method = scene.iterates.method if scene.iterates else None
+    if method is None or not (scene.linear or method_named(method).nonlinear):
+        method = usual_method(scene)
+    return next((spec for spec in scene.runs if spec.method == method), RunSpec(method))
+
+
+def checked(
+    scene: Scene, problem: Problem, x0: Array, label: str, run: Callable[[Scene], Run]
+) -> tuple[Run, Report]:
+    """The iterates as a run, and the report on them. `run` runs a scene that has one method."""
+    given, spec = scene.iterates, compared_with(scene)
+    assert given is not None
+    alone = replace(scene, runs=(replace(spec, precision="float64"),))
+    alone = replace(alone, rtol=Fraction(0), atol=Fraction(0))
+
+    def rerun(start: Array, steps: int) -> Run:
+        return run(replace(alone, x0=Data(start), maxiter=steps))
+
+    precision = spec.precision or scene.precision
+    precision = "float64" if precision == "exact" else precision
+    standard = Standard(label, rerun, precision, _steering(scene, problem, spec))
+    whole = given.rows.values.reshape(-1, problem.n)
+    rows = whole[: _used(problem, whole)]
+    rounding = Rounding(given.decimals, given.digits)
+    report = compare(problem, x0, rows, rounding, standard, given.blew_up)
+    if unused := len(whole) - len(rows):
+        note = f"Rows of zeros at the end were taken as unused: {unused:,}."
+        report = replace(report, notes=(*report.notes, note))
+    xs = np.vstack([x0, rows]) if report.omits_start else rows
+    tolerances = float(scene.rtol), float(scene.atol)
+    return given_run(problem, xs, report, tolerances, given.blew_up), report
+
+
+def _steering(scene: Scene, problem: Problem, spec: RunSpec) -> Steering | None:
+    beta = method_named(spec.method).beta
+    if beta is None and not (isinstance(problem, Objective) and spec.method == "sd"):
+        return None
+    restart = scene.search.restart if spec.restart is None else spec.restart
+    return Steering(beta, restart, scene.search.powell)
+
+
+def _used(problem: Problem, rows: Array) -> int:
+    """A table made by zeros(maxit, n) ends in rows that the solver stopped too soon to fill."""
+    count = int(np.flatnonzero(rows.any(axis=1)).max(initial=-1)) + 1
+    if count < 2 or count == len(rows):
+        return len(rows)
+    last, zero = map(norm, problem.gradient(rows[count - 1 : count + 1]))
+    return count if last < zero / 10 else len(rows)
