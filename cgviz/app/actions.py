@@ -154,7 +154,10 @@ def _in_lesson(window: "Window") -> bool:
 
 def _has_solution(window: "Window") -> bool:
     task = window.tutor.lesson and window.tutor.lesson.task
-    return bool(task and task.solved(window.tutor.start.scene))
+    try:
+        return bool(task and task.solved(window.tutor.start.scene))
+    except InputError:
+        return True  # The button then says what is wrong with it.
 
 
 FILE: Entries = [

@@ -20,6 +20,8 @@ class Banner(QWidget):
         row.setContentsMargins(24, 8, 20, 2)
         row.addWidget(self.title, 1)
         row.addWidget(self.step)
+        self.untitled = ""
+        """What to show for a scene with no title, such as a lesson's."""
         self.hide()
 
     def set_scale(self, scale: float) -> None:
@@ -30,5 +32,5 @@ class Banner(QWidget):
             label.setFont(font)
 
     def follow(self, frame: Frame) -> None:
-        self.title.setText(frame.study.scene.title)
+        self.title.setText(frame.study.scene.title or self.untitled)
         self.step.setText(f"step {int(frame.playhead):,} of {frame.study.last_step:,}")

@@ -11,6 +11,7 @@ from PySide6.QtGui import (
     QPainter,
     QPalette,
     QResizeEvent,
+    QTextBlockFormat,
     QTextCursor,
     QTextDocument,
     QTextImageFormat,
@@ -36,6 +37,9 @@ class Prose(QTextBrowser):
 
     def __init__(self, name: str) -> None:
         super().__init__(openLinks=False)
+        font = self.font()
+        font.setPointSizeF(font.pointSizeF() * 1.08)
+        self.setFont(font)
         self.setAccessibleName(name)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -65,6 +69,8 @@ class Prose(QTextBrowser):
         while block.isValid():
             form = block.blockFormat()
             form.setTopMargin(0)
+            # Lines with formulas and without are then evenly spaced.
+            form.setLineHeight(self._pitch, QTextBlockFormat.LineHeightTypes.MinimumHeight.value)
             form.setBottomMargin(3 if block.textList() else 8)
             QTextCursor(block).setBlockFormat(form)
             block = block.next()
@@ -73,7 +79,7 @@ class Prose(QTextBrowser):
 
     def _insert(self, cursor: QTextCursor, match: re.Match[str], name: str) -> None:
         displayed = match[1] is not None
-        formula = _typeset(match[1] or match[2], self.fontMetrics().height() * 0.98, displayed)
+        formula = _typeset(match[1] or match[2], self.fontMetrics().height() * 0.95, displayed)
         if formula is None:
             cursor.insertText(match[0])
             return
@@ -94,7 +100,9 @@ class Prose(QTextBrowser):
         """Padded so that Qt, which can only centre it on the line, sets it on the baseline."""
         ratio, lift = self.devicePixelRatioF(), self.fontMetrics().xHeight() / 4
         scale = min(1, (self.width() - 4) / formula.width)
-        half = math.ceil(max(scale * formula.ascent - lift, scale * formula.descent + lift))
+        half = math.ceil(
+            max(self._pitch // 2 - 1, scale * formula.ascent - lift, scale * formula.descent + lift)
+        )
         size = math.ceil(math.ceil(scale * formula.width + 1) * ratio), math.ceil(2 * half * ratio)
         image = QImage(*size, QImage.Format.Format_ARGB32_Premultiplied)
         image.setDevicePixelRatio(ratio)
@@ -104,6 +112,10 @@ class Prose(QTextBrowser):
             painter.scale(scale, scale)
             formula.paint(painter, QPointF(), self.palette().color(QPalette.ColorRole.Text).name())
         return image
+
+    @property
+    def _pitch(self) -> int:
+        return round(1.25 * self.fontMetrics().height())
 
     def _fit(self) -> None:
         self.document().setTextWidth(self.viewport().width())

@@ -1,6 +1,6 @@
 """A short message over the figure that goes away by itself."""
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QFrame, QLabel, QWidget
 
@@ -17,11 +17,20 @@ class Toast(QLabel):
         self.timer = QTimer(self, singleShot=True)
         self.timer.timeout.connect(self.hide)
         self.hide()
+        over.installEventFilter(self)
 
     def say(self, message: str) -> None:
         self.setText(message)
-        width = min(self.fontMetrics().horizontalAdvance(message) + 30, self._over.width() - 40)
+        self._place()
+        self.setVisible(bool(message))
+        self.timer.start(2500 + 45 * len(message))
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Resize:
+            self._place()
+        return False
+
+    def _place(self) -> None:
+        width = min(self.fontMetrics().horizontalAdvance(self.text()) + 30, self._over.width() - 40)
         self.resize(width, self.heightForWidth(width))
         self.move((self._over.width() - width) // 2, self._over.height() - self.height() - 2)
-        self.show()
-        self.timer.start(2500 + 45 * len(message))

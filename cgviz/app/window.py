@@ -97,11 +97,15 @@ class Window(QMainWindow):
             )
             self.lesson_dock.widget().deleteLater()
             self.lesson_dock.setWidget(self.lesson_pane)
+        self.workspace.banner.untitled = self.tutor.lesson.title if self.tutor.lesson else ""
+        self.workspace.share_width(self.tutor.lesson is not None)
+        self.workspace.refresh()
+        self._retitle()
         self.lesson_dock.setVisible(self.tutor.lesson is not None and not self.presenter.active)
 
     def _retitle(self) -> None:
         path, title = self.document.path, self.document.scene.title
-        name = path.name if path else title or "Untitled"
+        name = path.name if path else title or self.workspace.banner.untitled or "Untitled"
         self.setWindowTitle(f"{name}{' •' if path and self.document.modified else ''} – cgviz")
 
     def _recolour(self) -> None:

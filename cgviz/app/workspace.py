@@ -1,6 +1,7 @@
 """The middle of the window: the figure, the numbers and the playback bar, kept in step."""
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
 from cgviz.app.appearance import Appearance
@@ -19,6 +20,8 @@ from cgviz.views.layers import LAYERS, STEP
 from cgviz.views.panel import Frame
 from cgviz.views.space import has_left_view
 
+_ROOM_FOR_BOTH = 860
+
 
 class Workspace(QWidget):
     """It also listens to the canvases, and passes their gestures to the document."""
@@ -28,7 +31,7 @@ class Workspace(QWidget):
         self._document, self._playback, self._appearance = document, playback, appearance
         self.maximised: str | None = None
         """The id of the one panel on show."""
-        self._presenting = False
+        self._presenting = self._crowded = False
         self.banner = Banner()
         self.canvas = Canvas(self, "Figure")
         self.strip = Canvas(self, "Convergence plot")
@@ -80,6 +83,14 @@ class Workspace(QWidget):
         self.steps.follow(frame)
         self.bar.follow()
 
+    def share_width(self, crowded: bool) -> None:
+        """Beside a lesson on a small screen, the step table would be too narrow to read."""
+        self._crowded = crowded
+        self.steps.setHidden(crowded and self.width() < _ROOM_FOR_BOTH)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.share_width(self._crowded)
+
     def present(self, on: bool) -> None:
         self._presenting = on
         # As large as a slide that is laid out 600 pixels high.
@@ -88,6 +99,7 @@ class Workspace(QWidget):
         self.banner.set_scale(scale)
         self.banner.setVisible(on)
         self.bar.setHidden(on)
+        self.toast.hide()
         self.refresh()
 
     def maximise(self, panel: str | None) -> None:

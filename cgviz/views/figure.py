@@ -85,7 +85,9 @@ def place(figure: Figure, box: Box) -> list[tuple[Panel, Box]]:
         if columns * 360 > box.width:
             # Low charts can still be read; narrow ones lose their titles and scales.
             columns = math.ceil(len(figure.charts) / max(box.height // 150, 1))
-        weight = 0.9 + 0.3 * columns if figure.is_lab else max(len(figure.rows[0]), 2.5)
+        weight = (
+            0.9 + 0.3 * columns if figure.is_lab else (1.5, 2.2, 3)[min(len(figure.rows[0]), 3) - 1]
+        )
         width = round(box.width * columns / (columns + weight))
         side = box.inset(box.width - width, 0, 0, 0)
         placed = _grid(_chunks(figure.charts, columns), side) + placed
