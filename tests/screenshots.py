@@ -1,4 +1,4 @@
-"""Remakes the pictures in docs/images from the real window: ``python -m tests.screenshots``."""
+"""Remakes the pictures in docs/images with the app itself: ``python -m tests.screenshots``."""
 
 import os
 from pathlib import Path
@@ -7,6 +7,8 @@ from typing import NamedTuple
 from PIL import Image
 from PySide6.QtGui import QImage
 
+from cgviz import save_figure
+from cgviz.formats.examples import load_example
 from tests.benchmarks.sandbox import example_window, sandbox
 
 FOLDER = Path(__file__).resolve().parents[1] / "docs" / "images"
@@ -42,6 +44,8 @@ def main() -> None:
             with example_window(shot.example, shot.size, shot.theme) as window:
                 save_small(window.grab().toImage(), FOLDER / name)
             print(f"{name}: {(FOLDER / name).stat().st_size // 1000} kB")
+        save_figure(load_example("classic").set("title", ""), FOLDER / "demo.gif")
+        print(f"demo.gif: {(FOLDER / 'demo.gif').stat().st_size // 1000} kB")
 
 
 if __name__ == "__main__":

@@ -31,7 +31,7 @@ def export(window: "Window") -> None:
 
     def finished() -> None:
         if dialog.saved:
-            window.workspace.explain(f"Saved {dialog.saved}")
+            window.workspace.explain(f"Saved {dialog.saved} {dialog.remark}".rstrip())
         dialog.deleteLater()
 
     dialog.finished.connect(finished)
@@ -46,6 +46,20 @@ def copy_image(window: "Window") -> None:
     sheet = Sheet(window.document.study, ExportOptions(step=window.playback.position))
     QApplication.clipboard().setImage(to_image(sheet, 192))
     window.workspace.explain("Copied the figure")
+
+
+def copy_command(window: "Window") -> None:
+    from cgviz.reproduce.command import as_command
+
+    QApplication.clipboard().setText(as_command(window.files.snapshot()))
+    window.workspace.explain("Copied the command that draws this figure")
+
+
+def copy_python(window: "Window") -> None:
+    from cgviz.reproduce.python import as_python
+
+    QApplication.clipboard().setText(as_python(window.files.snapshot()))
+    window.workspace.explain("Copied the Python that draws this figure")
 
 
 def fit(window: "Window") -> None:

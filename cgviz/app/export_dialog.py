@@ -1,173 +1,113 @@
-"""File > Export: choose panels, size and format beside a preview."""
+"""File > Export: choose a picture or an animation beside a preview, and write it."""
 
-from dataclasses import replace
 from pathlib import Path
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QPainter, QPaintEvent, QPalette
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import (
-    QComboBox,
     QDialog,
     QDialogButtonBox,
-    QFormLayout,
     QHBoxLayout,
     QLabel,
-    QLineEdit,
-    QListWidget,
-    QListWidgetItem,
-    QSpinBox,
+    QMessageBox,
+    QSlider,
     QVBoxLayout,
     QWidget,
 )
 
 from cgviz.app import dialogs
+from cgviz.app.export_fields import Checked, ExportFields
+from cgviz.app.export_preview import Preview
+from cgviz.app.export_progress import ExportProgress
 from cgviz.app.files import Files
-from cgviz.export.options import LARGEST, SMALLEST, ExportOptions
+from cgviz.export.animations import check_format, frame_paths, recording
+from cgviz.export.film import Film
+from cgviz.export.mp4 import find_ffmpeg
 from cgviz.export.pictures import save_picture
-from cgviz.export.sheet import Sheet, chosen_figure, natural_size
+from cgviz.export.sheet import Sheet
 from cgviz.model.errors import InputError
 from cgviz.scene.study import Study
-from cgviz.views.figure import figure_of
 
-_FORMATS = {"PNG image": ".png", "SVG drawing": ".svg", "PDF document": ".pdf"}
-Checked = Qt.CheckState.Checked
-
-
-class Preview(QWidget):
-    def __init__(self) -> None:
-        super().__init__()
-        self.sheet: Sheet | None = None
-        self.setMinimumSize(420, 300)
-        self.setAccessibleName("Preview")
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        if self.sheet is None:
-            return
-        width, height = self.sheet.size
-        scale = min((self.width() - 2) / width, (self.height() - 2) / height)
-        with QPainter(self) as painter:
-            painter.translate(
-                (self.width() - scale * width) / 2, (self.height() - scale * height) / 2
-            )
-            painter.scale(scale, scale)
-            painter.setClipRect(0, 0, width, height)
-            self.sheet.paint(painter)
+_MOMENTS = 200
 
 
 class ExportDialog(QDialog):
     def __init__(self, parent: QWidget, study: Study, playhead: float, files: Files) -> None:
         super().__init__(parent)
-        self._study, self._playhead, self._files = study, playhead, files
-        self._size_is_natural = True
+        self._files, self._target = files, Path()
+        self._film: Film | None = None
         self.saved: Path | None = None
+        self.remark = ""
         self.setWindowTitle("Export")
-        self.preview = Preview()
+        self.preview, self.fields = Preview(), ExportFields(study, playhead)
+        self.moment = QSlider(Qt.Orientation.Horizontal)
+        self.moment.setRange(0, _MOMENTS)
+        self.moment.setValue(_MOMENTS // 2)
+        self.moment.setAccessibleName("Moment of the preview")
+        self.moment.setToolTip("Drag to look through the animation")
         self.note = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
-        self._form = QFormLayout()
-        self._add_fields()
+        self.note.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.progress = ExportProgress()
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.cancel_button = buttons.button(QDialogButtonBox.StandardButton.Cancel)
         self.save_button = buttons.addButton("Save…", QDialogButtonBox.ButtonRole.AcceptRole)
         self.save_button.setToolTip("Choose where to write the file")
-        buttons.accepted.connect(self._save)
-        buttons.rejected.connect(self.reject)
-        side = QVBoxLayout()
-        side.addLayout(self._form)
-        side.addWidget(self.note)
-        side.addWidget(buttons)
-        row = QHBoxLayout(self)
-        row.addWidget(self.preview, 1)
+        row, picture, side = QHBoxLayout(self), QVBoxLayout(), QVBoxLayout()
+        picture.addWidget(self.preview, 1)
+        picture.addWidget(self.moment)
+        for widget in (self.fields, self.note, self.progress, buttons):
+            side.addWidget(widget)
+        row.addLayout(picture, 1)
         row.addLayout(side)
         self.resize(min(1180, parent.width() - 60), min(600, parent.height() - 60))
-        self._panels_changed()
-        self._listen()
-
-    def _add_fields(self) -> None:
-        study = self._study
-        self.format = QComboBox()
-        self.format.addItems(list(_FORMATS))
-        self.title = QLineEdit(study.scene.title, placeholderText="none")
-        self.panels = QListWidget()
-        for panel in figure_of(study).panels:
-            item = QListWidgetItem(panel.name(study), self.panels)
-            item.setData(Qt.ItemDataRole.UserRole, panel.id)
-            item.setCheckState(Checked)
-        self.panels.setMinimumWidth(min(self.panels.sizeHintForColumn(0) + 24, 340))
-        self.across = QSpinBox(minimum=SMALLEST[0], maximum=LARGEST, suffix=" px", singleStep=20)
-        self.down = QSpinBox(minimum=SMALLEST[1], maximum=LARGEST, suffix=" px", singleStep=20)
-        self.dpi = QSpinBox(minimum=24, maximum=2400, value=192, singleStep=48)
-        self.step = QSpinBox(maximum=study.last_step, suffix=f" of {study.last_step:,}")
-        self.step.setValue(int(self._playhead))
-        self.theme = QComboBox()
-        self.theme.addItems(["Light", "Dark"])
-        for caption, field, hint in (
-            ("&Format", self.format, "SVG and PDF are vectors, sharp at any size"),
-            ("&Title", self.title, "A heading above the figure"),
-            ("&Panels", self.panels, "The panels to include"),
-            ("&Width", self.across, "The layout's width at 96 dpi; smaller makes text look larger"),
-            ("&Height", self.down, "The layout's height at 96 dpi"),
-            ("&dpi", self.dpi, "More pixels for the same layout"),
-            ("St&ep", self.step, "How far the runs have got"),
-            ("The&me", self.theme, "The colours of the picture"),
-        ):
-            field.setToolTip(hint)
-            field.setAccessibleName(caption.replace("&", ""))
-            self._form.addRow(caption, field)
-
-    def _listen(self) -> None:
-        self.panels.itemChanged.connect(self._panels_changed)
-        self.across.valueChanged.connect(self._size_changed)
-        self.down.valueChanged.connect(self._size_changed)
-        self.step.valueChanged.connect(self._step_changed)
-        self.dpi.valueChanged.connect(self._refresh)
-        self.title.textChanged.connect(self._refresh)
-        self.format.currentIndexChanged.connect(self._refresh)
-        self.theme.currentIndexChanged.connect(self._refresh)
-
-    def _chosen_panels(self) -> tuple[str, ...]:
-        items = map(self.panels.item, range(self.panels.count()))
-        return tuple(i.data(Qt.ItemDataRole.UserRole) for i in items if i.checkState() == Checked)
-
-    def _job(self) -> tuple[Study, ExportOptions]:
-        study = self._study.showing(replace(self._study.scene, title=self.title.text()))
-        chosen = self._chosen_panels()
-        return study, ExportOptions(
-            () if len(chosen) == self.panels.count() else chosen,
-            (self.across.value(), self.down.value()),
-            self.dpi.value(),
-            self._playhead,
-            self.theme.currentText().lower(),
-        )
-
-    def _panels_changed(self) -> None:
-        if self._size_is_natural:
-            width, height = natural_size(chosen_figure(self._study, self._job()[1].panels))
-            self.across.setValue(width)
-            self.down.setValue(height)
-            self._size_is_natural = True
+        buttons.accepted.connect(self._save)
+        buttons.rejected.connect(self._cancel)
+        self.fields.changed.connect(self._refresh)
+        self.moment.valueChanged.connect(self._show_moment)
+        self.progress.ended.connect(self._end)
+        self.finished.connect(self.progress.cancel)
+        parent.installEventFilter(self)
         self._refresh()
 
-    def _size_changed(self) -> None:
-        self._size_is_natural = False
-        self._refresh()
-
-    def _step_changed(self, step: int) -> None:
-        self._playhead = step
-        self._refresh()
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        # Half-written files must go before the window does.
+        if event.type() == QEvent.Type.Close and self.isVisible():
+            self.reject()
+        return False
 
     def _refresh(self) -> None:
-        study, options = self._job()
-        usable, raster = bool(self._chosen_panels()), self.format.currentIndex() == 0
-        self._form.setRowVisible(self.dpi, raster)
-        self.save_button.setEnabled(usable)
-        self.preview.sheet = Sheet(study, options) if usable else None
+        self._film = self.preview.sheet = None
+        try:
+            self._say(self._plan())
+        except InputError as error:
+            self._say(str(error), error=True)
+        self.fields.setEnabled(True)
+        self.save_button.setEnabled(bool(self._film or self.preview.sheet))
+        self.moment.setVisible(self._film is not None)
+        self._show_moment()
+
+    def _plan(self) -> str:
+        """Set up the film or the sheet, and describe it."""
+        fields, options = self.fields, self.fields.options
+        if not fields.panel_ids(Checked):
+            raise InputError("Choose at least one panel.")
+        if fields.animation:
+            film = Film(fields.study, options, fields.animation)
+            check_format(film, fields.suffix)
+            if fields.suffix == ".mp4":
+                find_ffmpeg()
+            self._film = film
+            return f"{film.width} × {film.height} pixels, {film.seconds:.1f} s"
+        self.preview.sheet = Sheet(fields.study, options)
+        width, height = (length / 96 for length in self.preview.sheet.size)
+        if fields.suffix == ".png":
+            return f"{width * options.dpi:.0f} × {height * options.dpi:.0f} pixels"
+        return f"{width * 2.54:.1f} × {height * 2.54:.1f} cm, as vectors"
+
+    def _show_moment(self) -> None:
+        if self._film:
+            self.preview.sheet = self._film.sheet(self.moment.value() / _MOMENTS)
         self.preview.update()
-        width, height = self.across.value() / 96, self.down.value() / 96
-        if not usable:
-            self._say("Choose at least one panel.", error=True)
-        elif raster:
-            self._say(f"{width * options.dpi:.0f} × {height * options.dpi:.0f} pixels")
-        else:
-            self._say(f"{width * 2.54:.1f} × {height * 2.54:.1f} cm, as vectors")
 
     def _say(self, text: str, *, error: bool = False) -> None:
         role = QPalette.ColorRole.BrightText if error else QPalette.ColorRole.PlaceholderText
@@ -175,17 +115,51 @@ class ExportDialog(QDialog):
         self.note.setText(text)
 
     def _save(self) -> None:
-        kind = self.format.currentText()
-        suggestion = self._files.suggestion("figure", _FORMATS[kind])
-        path = dialogs.ask_to_save(self, "Export", suggestion, kind)
+        fields = self.fields
+        suggestion = self._files.suggestion("animation" if self._film else "figure", fields.suffix)
+        path = dialogs.ask_to_save(self, "Export", suggestion, fields.format.currentText())
         if path is None:
             return
-        study, options = self._job()
-        try:
-            save_picture(study, path, options)
-        except InputError as error:
-            self._say(str(error), error=True)
+        self._target, self.remark = path, ""
+        if self._film:
+            self._record(self._film, path)
             return
-        self._files.remember_folder(path)
-        self.saved = path
+        try:
+            reason = save_picture(fields.study, path, fields.options)
+        except InputError as error:
+            self._end(str(error))
+        else:
+            self.remark = reason and f"– {reason}"
+            self._end("")
+
+    def _record(self, film: Film, path: Path) -> None:
+        if path.suffix.lower() == ".png":
+            # The file chooser has asked only about the name without its number.
+            frames = frame_paths(film, path)
+            question = f"Replace the frames from {frames[0].name} to {frames[-1].name}?"
+            if any(frame.exists() for frame in frames) and (
+                QMessageBox.question(self, "Export", question) != QMessageBox.StandardButton.Yes
+            ):
+                return
+            self._target, self.remark = frames[0], f"and {len(frames) - 1:,} more frames"
+        self.fields.setEnabled(False)
+        self.save_button.setEnabled(False)
+        self._say("Drawing the frames…")
+        self.progress.start(recording(film, path))
+
+    def _end(self, failure: str) -> None:
+        if failure:
+            self._refresh()
+            self._say(failure, error=True)
+            return
+        self._files.remember_folder(self._target)
+        self.saved = self._target
         self.accept()
+
+    def _cancel(self) -> None:
+        if not self.progress.busy:
+            self.reject()
+            return
+        self.progress.cancel()
+        self._refresh()
+        self._say("Cancelled; no file was changed.")

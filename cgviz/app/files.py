@@ -13,11 +13,13 @@ from cgviz.app.playback import Playback
 from cgviz.app.solving import DeclinedError
 from cgviz.app.sources import ROLES, with_entry, with_files
 from cgviz.formats.matrices import FILE_FILTER
+from cgviz.formats.picture_notes import is_picture
 from cgviz.formats.scene_files import load_scene, save_scene
 from cgviz.model.errors import InputError
 from cgviz.scene.scene import Scene
 
 _RECENT_LIMIT = 8
+_SCENE_FILTER = "Scenes and exported pictures (*.json *.png *.svg)"
 
 
 class Files:
@@ -58,7 +60,7 @@ class Files:
         return scene.set("navigation", replace(scene.navigation, step=step))
 
     def choose_and_open(self) -> None:
-        if path := dialogs.ask_to_open(self._window, "Open", self.folder, "Scenes (*.json)"):
+        if path := dialogs.ask_to_open(self._window, "Open", self.folder, _SCENE_FILTER):
             self.open(path)
 
     def open(self, path: Path) -> None:
@@ -82,7 +84,7 @@ class Files:
 
     def take(self, paths: list[Path]) -> None:
         """Files that were dropped on the window: one scene, or A and its vectors."""
-        if scenes := [path for path in paths if path.suffix.lower() == ".json"]:
+        if scenes := [path for path in paths if path.suffix.lower() == ".json" or is_picture(path)]:
             self.open(scenes[0])
         else:
             refuse = partial(self._refuse, "Could not use what was dropped.")
@@ -96,7 +98,7 @@ class Files:
 
     def save(self) -> bool:
         path = self._document.path
-        return self._write(path) if path else self.save_as()
+        return self._write(path) if path and not is_picture(path) else self.save_as()
 
     def save_as(self) -> bool:
         suggestion = self.suggestion("scene", ".json")

@@ -1,12 +1,20 @@
-"""What the user can choose about an exported picture."""
+"""What the user can choose about an exported picture or animation."""
 
 import math
+import os
+import re
 from dataclasses import dataclass
+from pathlib import Path
 
 from cgviz.model.errors import InputError
 
 SMALLEST, LARGEST = (240, 180), 10_000
 PIXEL_LIMIT = 120_000_000
+MOTION_NAMES = ("playback", "stretch", "orbit")
+FPS_LIMIT, GIF_FPS_LIMIT = 60, 50
+SHORTEST, LONGEST = 0.1, 600
+FRAME_LIMIT, FRAME_PIXEL_LIMIT = 3600, 8_300_000
+FRAME_NUMBER = re.compile(r"%(?:0?([1-9])d|d(?![A-Za-z]))")
 
 
 @dataclass(frozen=True)
@@ -19,6 +27,8 @@ class ExportOptions:
     step: float | None = None
     """None is the scene's own step, which is usually the end of the runs."""
     theme: str = "light"
+    embed_scene: bool = True
+    """Whether a PNG or SVG carries its scene."""
 
     def check(self) -> None:
         if self.theme not in ("light", "dark"):
@@ -34,3 +44,46 @@ class ExportOptions:
                     f"The size must be from {least_width}x{least_height} to "
                     f"{LARGEST}x{LARGEST}, not {width}x{height}."
                 )
+
+
+@dataclass(frozen=True)
+class Animation:
+    motion: str = "playback"
+    fps: float | None = None
+    """None is 25, or fewer for a GIF that would be large."""
+    seconds: float | None = None
+    """With the holds; None suits it to the motion."""
+
+    def check(self) -> None:
+        if self.motion not in MOTION_NAMES:
+            raise InputError(f"The motion must be playback, stretch or orbit, not {self.motion!r}.")
+        if self.fps is not None and not 1 <= self.fps <= FPS_LIMIT:
+            raise InputError(f"The frame rate must be from 1 to {FPS_LIMIT}, not {self.fps:g}.")
+        if self.seconds is not None and not SHORTEST <= self.seconds <= LONGEST:
+            raise InputError(
+                f"The duration must be from {SHORTEST} to {LONGEST} seconds, not {self.seconds:g}."
+            )
+
+
+def animation_for(
+    path: str | os.PathLike[str],
+    options: ExportOptions,
+    motion: str | None,
+    fps: float | None,
+    seconds: float | None,
+) -> Animation | None:
+    """The animation that the file's name or the choices ask for; None for a still picture."""
+    suffix = Path(path).suffix.lower()
+    is_numbered = suffix == ".png" and FRAME_NUMBER.search(Path(path).name)
+    if motion is None and suffix not in (".gif", ".mp4") and not is_numbered:
+        if (fps, seconds) != (None, None):
+            raise InputError(
+                "A frame rate or duration needs an animation: a name like run.gif, run.mp4 or "
+                "f%03d.png."
+            )
+        return None
+    animation = Animation("playback" if motion is None else motion, fps, seconds)
+    animation.check()
+    if animation.motion == "playback" and options.step is not None:
+        raise InputError("Playback shows every step; a step is for a picture, stretch or orbit.")
+    return animation

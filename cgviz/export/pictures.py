@@ -12,21 +12,34 @@ from PySide6.QtWidgets import QApplication
 from cgviz.export.options import PIXEL_LIMIT, ExportOptions
 from cgviz.export.sheet import Sheet
 from cgviz.formats.atomic import write_atomically
+from cgviz.formats.picture_notes import CARRIERS
+from cgviz.formats.scene_files import with_scene
 from cgviz.model.errors import InputError
 from cgviz.scene.study import Study
 
 _INCHES_PER_METRE = 39.3701
 
 
-def save_picture(study: Study, path: str | os.PathLike[str], options: ExportOptions) -> None:
+def save_picture(study: Study, path: str | os.PathLike[str], options: ExportOptions) -> str:
+    """Give the reason if the picture should carry its scene but cannot; otherwise nothing."""
     path = Path(path)
     encode = FORMATS.get(path.suffix.lower())
     if encode is None:
         raise InputError(
-            f"Cannot tell the format of {path.name}: end the name with {', '.join(FORMATS)}."
+            f"Cannot tell the format of {path.name}: end the name with {', '.join(FORMATS)}; "
+            "or .gif or .mp4 for an animation."
         )
     ensure_application()
-    write_atomically(path, encode(Sheet(study, options), options.dpi))
+    sheet, remark = Sheet(study, options), ""
+    picture = encode(sheet, options.dpi)
+    if options.embed_scene and path.suffix.lower() in CARRIERS:
+        step = None if sheet.frame.playhead == study.last_step else float(sheet.frame.playhead)
+        try:
+            picture = with_scene(picture, study.scene.set("navigation.step", step), path)
+        except InputError as error:
+            remark = f"The picture does not carry its scene. {error}"
+    write_atomically(path, picture)
+    return remark
 
 
 def ensure_application() -> None:

@@ -1,12 +1,16 @@
-"""Scenes as versioned JSON files."""
+"""Scenes as versioned JSON files, and inside pictures."""
 
+import json
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 from cgviz.formats.atomic import write_atomically
 from cgviz.formats.codec import decode, encode
 from cgviz.formats.json_text import format_json, parse_json
-from cgviz.formats.text import read_text
+from cgviz.formats.picture_notes import is_picture, note_in, with_note
+from cgviz.formats.sharing import shareable
+from cgviz.formats.text import read_bytes, read_text
 from cgviz.model.errors import InputError
 from cgviz.scene.scene import Scene
 
@@ -14,6 +18,7 @@ FORMAT = "cgviz-scene"
 VERSION = 1
 SIZE_LIMIT = 32_000_000
 """In bytes: room for a dense 1000×1000 matrix."""
+PICTURE_SIZE_LIMIT = 256_000_000
 
 _TOO_LARGE = f"it is larger than the limit of {SIZE_LIMIT / 1e6:g} MB"
 
@@ -53,11 +58,52 @@ def loads(text: str, folder: Path | None = None, name: str = "the scene") -> Sce
 
 
 def save_scene(scene: Scene, path: str | Path) -> None:
+    if is_picture(path):
+        raise InputError(f"{Path(path).name} is the name of a picture; end a scene's with .json.")
     write_atomically(path, dumps(scene, Path(path).absolute().parent))
 
 
 def load_scene(path: str | Path) -> Scene:
-    return loads(read_text(path, SIZE_LIMIT), Path(path).absolute().parent, str(path))
+    """Read a scene file, or the scene that an exported PNG or SVG carries."""
+    text = _carried_text(path) if is_picture(path) else read_text(path, SIZE_LIMIT)
+    return loads(text, Path(path).absolute().parent, str(path))
+
+
+def make_scene(**fields: Any) -> Scene:
+    """A scene from the fields of a scene file, given as Python values.
+
+    Examples
+    --------
+    >>> scene = make_scene(problem={"A": [[3, 2], [2, 6]]}, view={"overlay": True})
+    """
+    try:
+        text = json.dumps(fields, default=_plain)
+    except (TypeError, ValueError, RecursionError) as error:
+        raise InputError(_sentence(f"Cannot make a scene: {error}")) from None
+    return decode(parse_json(text), Scene)
+
+
+def with_scene(picture: bytes, scene: Scene, path: Path) -> bytes:
+    """The PNG or SVG that is to be saved at `path`, with the scene inside."""
+    folder = path.absolute().parent
+    return with_note(picture, dumps(shareable(scene, folder), folder))
+
+
+def _carried_text(path: str | Path) -> str:
+    try:
+        return note_in(read_bytes(path, PICTURE_SIZE_LIMIT), SIZE_LIMIT)
+    except InputError as error:
+        raise InputError(f"Cannot read {path}: {error}.") from None
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Fraction | Path):
+        return str(value)
+    if isinstance(value, set | frozenset):
+        return list(value)
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    raise TypeError(f"it holds numbers, text, lists and dicts, not a {type(value).__name__}")
 
 
 def _without_header(document: Any) -> dict[str, Any]:

@@ -1,0 +1,80 @@
+"""The frames of an animation, drawn one at a time."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cgviz.export.motions import MOTIONS
+from cgviz.export.options import FRAME_LIMIT, FRAME_PIXEL_LIMIT, Animation, ExportOptions
+from cgviz.export.pictures import to_image
+from cgviz.export.sheet import Sheet, chosen_figure, natural_size
+from cgviz.model.errors import InputError
+from cgviz.scene.study import Study
+from cgviz.views.figure import Figure
+
+Pixels = NDArray[np.uint32]
+"""Rows of 0xRRGGBB."""
+
+USUAL_FPS = 25
+_USUAL_WIDTH = 960
+_LONGEST_HOLDS = 0.45
+"""As a share of the whole."""
+
+
+def film_size(figure: Figure) -> tuple[int, int]:
+    """Smaller than a still picture, unless the panels are too many for that."""
+    width, height = natural_size(figure)
+    is_crowded = figure.charts or max(map(len, figure.rows), default=0) > 3
+    scale = 1 if is_crowded else min(1, _USUAL_WIDTH / width)
+    return round(width * scale), round(height * max(scale, 0.8))
+
+
+class Film:
+    def __init__(self, study: Study, options: ExportOptions, animation: Animation) -> None:
+        options.check()
+        animation.check()
+        motion = MOTIONS[animation.motion]
+        study = motion.stage(study)
+        figure = chosen_figure(study, options.panels)
+        self.animation = animation
+        self.options = replace(options, size=options.size or film_size(figure))
+        self._script = motion.script(study, figure)
+        self._usual_seconds = self._script.seconds + sum(self._script.holds or ())
+        self.seconds = animation.seconds or self._usual_seconds
+        self.fps = animation.fps or USUAL_FPS
+        self.width, self.height = (round(n * options.dpi / 96) for n in self.sheet(0).size)
+        self.is_modest = (
+            self.seconds <= self._usual_seconds
+            and self.width * self.height <= math.prod(film_size(figure))
+        )
+        """Whether it is no longer and no larger than by default."""
+        if (count := len(self.shares(self.fps))) > FRAME_LIMIT:
+            raise InputError(
+                f"That makes {count:,} frames, past the limit of {FRAME_LIMIT:,}; "
+                "lower the frame rate or the duration."
+            )
+        if self.width * self.height > FRAME_PIXEL_LIMIT:
+            raise InputError(
+                f"Each frame would be {self.width}×{self.height} pixels, past the limit of "
+                f"{FRAME_PIXEL_LIMIT / 1e6:g} million; lower the size or the dpi."
+            )
+
+    def shares(self, fps: float) -> list[float]:
+        """How far the movement has got in each frame. Equal shares are equal pictures."""
+        count = max(round(fps * self.seconds), 2)
+        if self._script.holds is None:
+            return [i / count for i in range(count)]
+        holds = np.array(self._script.holds) / max(self.seconds, self._usual_seconds)
+        before, after = holds * min(1, _LONGEST_HOLDS / holds.sum())
+        return np.interp(np.linspace(0, 1, count), (before, 1 - after), (0, 1)).tolist()
+
+    def sheet(self, share: float) -> Sheet:
+        study, step = self._script.at(share)
+        return Sheet(study, self.options if step is None else replace(self.options, step=step))
+
+    def pixels(self, share: float) -> Pixels:
+        image = to_image(self.sheet(share), self.options.dpi)
+        opaque = np.frombuffer(image.constBits(), np.uint32).reshape(image.height(), -1)
+        return opaque & np.uint32(0xFFFFFF)

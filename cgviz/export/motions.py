@@ -1,0 +1,140 @@
+"""What can move in an animation, and how it moves."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cgviz.export.pacing import eased, timetable
+from cgviz.model.errors import InputError
+from cgviz.scene.edits import refitted
+from cgviz.scene.study import Study
+from cgviz.scene.view import Window
+from cgviz.views.figure import Figure
+from cgviz.views.space import Space, is_solid, obstacle
+from cgviz.views.space_panel import SpacePanel
+
+_LONGEST_PLAYBACK = 8.0
+_STILL_FRAME_GROWTH = 3.0
+"""A stretch that needs more room than this would start as a speck in a fixed window."""
+
+
+@dataclass(frozen=True)
+class Script:
+    at: Callable[[float], tuple[Study, float | None]]
+    """The study and playhead, a share of the way through; None leaves the playhead alone."""
+    seconds: float
+    """How long the movement takes, unless the user says otherwise."""
+    holds: tuple[float, float] | None
+    """The seconds of stillness before and after; None for a loop, whose end is its start."""
+
+
+@dataclass(frozen=True)
+class Motion:
+    name: str
+    stage: Callable[[Study], Study]
+    """Sets the view that it needs, or raises InputError with why it does not apply."""
+    script: Callable[[Study, Figure], Script]
+
+
+def _stage_playback(study: Study) -> Study:
+    if study.last_step == 0:
+        raise InputError("There is nothing to play back: no run takes a step.")
+    return study
+
+
+def _playback(study: Study, figure: Figure) -> Script:
+    times, positions = timetable(study.last_step)
+    return Script(
+        lambda share: (study, float(np.interp(share * times[-1], times, positions))),
+        min(times[-1], _LONGEST_PLAYBACK),
+        (0.4, 1.5),
+    )
+
+
+def _require_space(study: Study, what: str) -> None:
+    if study.problem.n not in (2, 3):
+        raise InputError(f"{what} needs 2 or 3 unknowns, and this problem has {study.problem.n:,}.")
+
+
+def _stage_stretch(study: Study) -> Study:
+    _require_space(study, "The stretch")
+    study = study.showing(study.scene.set("view.lower_row", "stretched"))
+    lenses = [Space(study, "lower", trace).lens for trace in study.traces]
+    reasons = [lens.obstacle if lens else obstacle(study) for lens in lenses]
+    if all(reasons):
+        raise InputError(reasons[0])
+    return study
+
+
+def _stretch(study: Study, figure: Figure) -> Script:
+    if not any(isinstance(panel, SpacePanel) and panel.row == "lower" for panel in figure.panels):
+        raise InputError("The stretch needs a stretched panel among those chosen.")
+    # A function's own windows are centred on its Hessian's point, and so are steady already.
+    window = (lambda _: None) if study.nonlinear else _steady_window(study)
+
+    def at(share: float) -> tuple[Study, None]:
+        t = eased(share)
+        scene = study.scene.set("view.stretch", t).set("navigation.lower", window(t))
+        return study.showing(scene), None
+
+    return Script(at, 2.5, (0.8, 1.5))
+
+
+def _steady_window(study: Study) -> Callable[[float], Window]:
+    """One window for the whole morph; or, if the picture grows too much, one that glides."""
+
+    def space(t: float) -> Space:
+        return Space(study.showing(study.scene.set("view.stretch", t)), "lower")
+
+    fits = [space(t).fitted() for t in np.linspace(0, 1, 9).tolist()]
+    centres, reaches = np.array([f.centre for f in fits]), np.array([f.reach for f in fits])
+    low, high = (centres - reaches).min(axis=0) / 2, (centres + reaches).max(axis=0) / 2
+    if (high - low).max() <= _STILL_FRAME_GROWTH * reaches.max(axis=1).min():
+        return lambda _: Window(tuple((low + high).tolist()), tuple((high - low).tolist()))
+    first, last = centres[0], space(1).original(centres[-1])
+
+    def gliding(t: float) -> Window:
+        centre = space(t).point((1 - t) * first + t * last)
+        reach = reaches[0] ** (1 - t) * reaches[-1] ** t
+        return Window(tuple(centre.tolist()), tuple(reach.tolist()))
+
+    return gliding
+
+
+def _stage_orbit(study: Study) -> Study:
+    _require_space(study, "An orbit")
+    if is_solid(study):
+        return study
+    return study.showing(refitted(study.scene.set("view.surface", True)))
+
+
+def _orbit(study: Study, figure: Figure) -> Script:
+    if not any(isinstance(panel, SpacePanel) for panel in figure.panels):
+        raise InputError("An orbit needs a panel that shows space among those chosen.")
+
+    def at(share: float) -> tuple[Study, None]:
+        navigation = study.scene.navigation
+        for row in ("plain", "lower"):
+            camera = navigation.camera(row)
+            azimuth = math.remainder(camera.azimuth + 360 * share, 360)
+            navigation = navigation.through(row, replace(camera, azimuth=azimuth))
+        return study.showing(replace(study.scene, navigation=navigation)), None
+
+    return Script(at, 6.0, None)
+
+
+MOTIONS = {
+    "playback": Motion("Playback", _stage_playback, _playback),
+    "stretch": Motion("The stretch", _stage_stretch, _stretch),
+    "orbit": Motion("3D orbit", _stage_orbit, _orbit),
+}
+
+
+def applies(motion: Motion, study: Study) -> bool:
+    try:
+        motion.stage(study)
+    except InputError:
+        return False
+    return True

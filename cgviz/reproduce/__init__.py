@@ -1,0 +1,1 @@
+"""Text that reproduces a scene's figure: a command, or Python."""
