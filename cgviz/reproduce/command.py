@@ -69,12 +69,17 @@ def _starts(scene: Scene) -> Iterator[tuple[list[Flag], Scene]]:
     if scene.x0 != "zeros" and flags:
         flags += _source("--x0", scene.x0)
     # A problem that no flag can give is put in the place of the smallest one.
-    flags = flags or [("--A", "1")]
-    yield flags, _applied(flags, None)
+    fresh = flags or [("--A", "1")]
+    yield fresh, _applied(fresh, None)
     for name in example_names():
         example = load_example(name)
         if (example.problem, example.x0) == (scene.problem, scene.x0):
             yield [("--example", name)], example
+        elif not flags and type(example.problem) is type(scene.problem) is Logistic:
+            # Only an example generates samples. Changing it drops its title, so try it out.
+            with suppress(InputError):
+                if _applied(_changes(example, scene), example) == scene:
+                    yield [("--example", name)], example
 
 
 def _problem_flags(problem: Any) -> Iterator[Flag]:

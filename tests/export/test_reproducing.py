@@ -63,11 +63,15 @@ def test_what_flags_can_say_is_said_by_flags(flags):
     assert as_command(from_words(shlex.split(command)[1:])) == command
 
 
-def test_files_and_arrays(tmp_path):
+def test_files_and_arrays(qapp, tmp_path):
     np.savetxt(path := tmp_path / "it's $A.txt", np.eye(40) / 3)
     (table := tmp_path / "t.csv").write_text("a,b,y\n1,2,0\n2,1,1\n3,5,0\n4,2,1\n")
     assert_reproduced(from_words(["export", "--A", str(path), "-o", "a.png"]))
     assert_reproduced(from_words(["export", "--logistic", str(table), "--mu", "2", "-o", "a.png"]))
+    (steps := tmp_path / "steps.csv").write_text("-2,-2\n0.08,-0.6133\n2,-2\n")
+    assert main(["export", "--iterates", str(steps), "-o", str(tmp_path / "a.svg")]) == 0
+    assert (checked := cgviz.load_scene(tmp_path / "a.svg")).iterates is not None
+    assert_reproduced(checked)
     assert_reproduced(scene_for(cgviz.Quadratic(np.eye(40) / 3, np.arange(40) / 7), np.ones(40)))
     assert_reproduced(scene_for(cgviz.Quadratic([[1 / 3]], [1e-300]), [np.pi]))
 
