@@ -70,7 +70,8 @@ def test_files_and_arrays(qapp, tmp_path):
     assert_reproduced(from_words(["export", "--logistic", str(table), "--mu", "2", "-o", "a.png"]))
     (steps := tmp_path / "steps.csv").write_text("-2,-2\n0.08,-0.6133\n2,-2\n")
     assert main(["export", "--iterates", str(steps), "-o", str(tmp_path / "a.svg")]) == 0
-    assert (checked := cgviz.load_scene(tmp_path / "a.svg")).iterates is not None
+    checked = cgviz.load_scene(tmp_path / "a.svg")
+    assert checked.iterates is not None
     assert_reproduced(checked)
     assert_reproduced(scene_for(cgviz.Quadratic(np.eye(40) / 3, np.arange(40) / 7), np.ones(40)))
     assert_reproduced(scene_for(cgviz.Quadratic([[1 / 3]], [1e-300]), [np.pi]))
