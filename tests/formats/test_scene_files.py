@@ -171,7 +171,7 @@ def test_files_that_are_no_scenes(tmp_path):
     with pytest.raises(InputError, match=r"figure\.png: there is no such file"):
         load_scene(path)
     path.write_bytes(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR")
-    with pytest.raises(InputError, match="not a text file"):
+    with pytest.raises(InputError, match="carries no scene"):
         load_scene(path)
 
 
