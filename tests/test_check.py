@@ -209,11 +209,11 @@ def test_mistakes_on_a_function():
         assert cgviz.check(bowl, descend(alpha), method, [1, 1]).causes[0].id == cause
 
 
-@pytest.mark.parametrize("name", ["nos4", "bcsstk03", "494_bus"])
+@pytest.mark.parametrize("name", ["nos4", "bcsstk03", "494_bus", "model_48_8_3"])
 def test_public_matrices(name):
     if not (folder := os.environ.get("CGVIZ_TEST_MATRICES")):
         pytest.skip("CGVIZ_TEST_MATRICES is not set")
-    A = scipy.io.mmread(Path(folder, "spd", f"{name}.mtx")).tocsr()
+    A = scipy.sparse.csr_array(scipy.io.mmread(Path(folder, "spd", f"{name}.mtx")))
     b, x0 = A @ np.ones(A.shape[0]), np.zeros(A.shape[0])
     quadratic = cgviz.Quadratic(A, b)
     for recompute in (False, True):
@@ -221,7 +221,10 @@ def test_public_matrices(name):
         report = cgviz.check(quadratic, rows)
         assert report
         assert report.meaningful >= 8
-    assert cgviz.check(quadratic, cg(A, b, x0, 50, restart=5)).step == 6
+        assert cgviz.check(quadratic, rows.round(4))
+    for period in (5, 40):
+        report = cgviz.check(quadratic, cg(A, b, x0, 50, restart=period))
+        assert (report.step, report.causes[0].id) == (period + 1, "beta_zero")
     assert cgviz.check(quadratic, cg(A, b, x0, 50, "rAr")).causes[0].id == "alpha_wrong"
 
 

@@ -4,8 +4,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QDockWidget
-
 from cgviz.app import dialogs
 from cgviz.formats.iterates import read_iterates
 from cgviz.formats.matrices import FILE_FILTER
@@ -41,8 +39,8 @@ def check_file(window: "Window", path: Path) -> None:
         dialogs.report(window, f"Could not check {path.name}.", str(error))
 
     window.files.remember_folder(path)
-    document.edit(with_iterates, refuse)
     document.settled.connect(arrived)
+    document.edit(with_iterates, refuse)
 
 
 def show_report(window: "Window") -> None:
@@ -51,7 +49,6 @@ def show_report(window: "Window") -> None:
         return
     tabs = window.tabs
     tabs.setCurrentIndex([tabs.tabText(i) for i in range(tabs.count())].index("Runs"))
-    if isinstance(dock := tabs.parentWidget(), QDockWidget):
-        dock.show()
-        dock.raise_()
+    if not window.presenter.active:
+        window.controls_dock.show()
     window.playback.seek(window.playback.last if not report.step else report.step)

@@ -19,7 +19,7 @@ from cgviz.model.quadratic import Quadratic
 from cgviz.model.replay import Coding, Replayer, line_alpha
 from cgviz.model.run import Run
 
-_MARGIN = 30
+_MARGIN = 100
 _LAG = 0.75
 """A correct solver may by step k have got only as far as ours by this share of k."""
 

@@ -11,13 +11,15 @@ from cgviz.model.allowance import Reference
 from cgviz.model.arrays import EPS, Array, norm
 from cgviz.model.diagnosis import EVIDENCE, Evidence, diagnose
 from cgviz.model.headings import Follower, Steering
-from cgviz.model.iterates import Rounding, fits_float32
+from cgviz.model.iterates import Rounding, shows_float32
 from cgviz.model.objective import Problem
+from cgviz.model.recurrence import broken_recurrence
 from cgviz.model.report import Cause, Difference, Report
 from cgviz.model.run import Run
+from cgviz.model.stopping import GROWTH_LIMIT
 
 _TINY = 1e-300
-_STOPPED = 1e-3
+_STOPPED = 1e-4
 """Once ‖r‖ has fallen by this factor, a solver that stands still has met its own tolerance."""
 
 
@@ -97,23 +99,47 @@ class _Check:
         self._spread = cache(self.reference.allowance)
 
     def report(self) -> Report:
-        attempt = self._best(self.standard.precision)
-        if attempt.difference and attempt.precision == "float64":
-            single = self._best("float32")
-            if single.reach > attempt.reach and fits_float32(self.rows, self.rounding):
-                attempt = single
-            elif not single.difference and not self.standard.steering:
-                words = "single precision explains the difference; if you use it, choose float32"
-                return self._conclude(attempt, [Cause("float32", words)])
+        precision = self.standard.precision
+        if precision == "float64" and shows_float32(self.rows, self.rounding):
+            precision = "float32"
+        attempt = self._best(precision)
         if attempt.difference and self.standard.steering:
             return self._by_directions(attempt, self.standard.steering)
         causes = self._diagnose(attempt)
         if attempt.reach == 0:
             # A wrong x₁ looks like another start, unless a known mistake leads to it from x₀.
-            attempt = self._attempt(True, attempt.precision)
+            attempt = self._attempt(True, precision)
             if not (causes := self._diagnose(attempt)):
                 return self._other_start()
-        return self._conclude(attempt, causes)
+        if not causes and (report := self._by_recurrence(attempt)) is not None:
+            return report
+        if attempt.difference and not causes and precision == "float64":
+            single = self._best("float32")
+            if not single.difference and single.meaningful >= attempt.reach:
+                hint = "If your solver works in single precision, choose float32: then it agrees."
+                return self._conclude(attempt, [], hint)
+        if not causes:
+            return self._conclude(attempt, causes)
+        end = len(self._evidence(attempt)) - 1
+        note = f"A solver with that mistake gives your iterates up to step {end:,}."
+        return self._conclude(attempt, causes, note)
+
+    def _by_recurrence(self, attempt: _Attempt) -> Report | None:
+        if self.reference.replay is None or self.reference.run.method != "cg":
+            return None
+        replayer, rows = self.reference.replay[0], attempt.rows[: attempt.reach + 1]
+        units, eps = self.rounding.unit(rows), float(np.finfo(attempt.precision).eps)
+        if not (found := broken_recurrence(replayer.problem, replayer.M, rows, units, eps)):
+            return None
+        difference, causes = found
+        if (k := difference.step) == attempt.reach:
+            return self._conclude(attempt, causes) if causes else None
+        expected, allowance = attempt.expected.copy(), attempt.allowance.copy()
+        expected[k], allowance[k] = difference.expected, difference.allowed
+        note = "The expected value is CG's next from your own two iterates before it."
+        return self._conclude(
+            attempt._replace(expected=expected, allowance=allowance), causes, note
+        )
 
     def _with_start(self, omits_start: bool) -> Array:
         return np.vstack([self.x0, self.rows]) if omits_start else self.rows
@@ -134,11 +160,18 @@ class _Check:
         is_better = plain.difference and without.reach - 1 > plain.reach
         return without if is_better else plain
 
+    def _evidence(self, attempt: _Attempt) -> Array:
+        """The rows that a mistake must reproduce; those far into an explosion are not asked for."""
+        k = attempt.reach
+        sizes = np.abs(attempt.rows[: k + EVIDENCE + 1]).max(axis=1)
+        tame = np.append(sizes[k + 1 :] <= GROWTH_LIMIT * sizes[: k + 1].max(), False)
+        return attempt.rows[: min(k + 1 + max(int(tame.argmin()), 1), len(sizes))]
+
     def _diagnose(self, attempt: _Attempt) -> list[Cause]:
         k, replay = attempt.reach, self.reference.replay
         if replay is None or not k or not attempt.difference:
             return []
-        rows = attempt.rows[: k + EVIDENCE + 1]
+        rows = self._evidence(attempt)
         # A wrong solver is often unstable too, so only half of the digits are asked of it.
         sizes = np.maximum.accumulate(np.abs(rows).max(axis=1))[:, None]
         allowance = self.rounding.unit(rows) + np.finfo(attempt.precision).eps ** 0.5 * sizes
@@ -149,8 +182,7 @@ class _Check:
     def _by_directions(self, direct: _Attempt, steering: Steering) -> Report:
         omits_start = direct.omits_start or direct.reach == 0
         rows = self._with_start(omits_start)
-        single = direct.precision == "float64" and fits_float32(self.rows, self.rounding)
-        eps = np.finfo("float32" if single else direct.precision).eps
+        eps = np.finfo(direct.precision).eps
         blur = self.rounding.unit(rows) + 16 * eps * np.abs(rows).max(axis=1)[:, None] + _TINY
         follower = Follower(self.problem, rows, blur)
         attempt = _Attempt(rows, omits_start, *follower.expected(steering), direct.precision)
@@ -198,12 +230,9 @@ class _Check:
         left = norm(self.problem.gradient(rows[last])) / norm(self.problem.gradient(self.x0))
         if attempt.omits_start:
             notes.append("The first row was taken as x₁, with x₀ left out.")
-        if difference and left <= _STOPPED and (rows[last:] == rows[last]).all():
+        if difference and not causes and left <= _STOPPED and (rows[last:] == rows[last]).all():
             notes.append(f"The rows after step {last:,} repeat it, as the solver had stopped.")
-            difference, causes = None, []
-        elif causes and difference and causes[0].id != "float32" and not more:
-            end = min(difference.step + EVIDENCE, len(rows) - 1)
-            notes.insert(0, f"A solver with that mistake gives your iterates up to step {end:,}.")
+            difference = None
         if self.blew_up and difference:
             notes.append(f"Your iterates go on to NaN or Inf at step {len(rows):,}.")
         elif self.blew_up:
@@ -233,7 +262,7 @@ class _Check:
         if 0 < sharp < last:
             notes.append(
                 f"The comparison is sharp up to step {sharp:,}. After that, rounding explains "
-                "over a tenth of each step, so only a gross error would show."
+                "over a tenth of each step, so a small mistake might not show."
             )
         elif last and not sharp:
             notes.append("Rounding explains over a tenth of every step; write more digits.")

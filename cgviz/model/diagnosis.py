@@ -71,7 +71,8 @@ def diagnose(replayer: Replayer, right: Coding, conjugates: bool, seen: Evidence
     for cause, coding in _mistakes(right, conjugates):
         if cause.id not in found and seen.confirms(replayer.rows(coding, steps)):
             found[cause.id] = cause
-    if not found:
+    # Any tiny α fits a first step that the digits cannot show.
+    if not found and (np.abs(seen.rows[1] - seen.rows[0]) > 10 * seen.allowance[1]).any():
         for cause in _with_a_number(replayer, right, conjugates, seen):
             found.setdefault(cause.id, cause)
     return list(found.values())
@@ -130,7 +131,7 @@ def _fitted(replayer: Replayer, family: Callable[[float], Coding], seen: Evidenc
     heading = replayer.rows(family(1.0), 1)[1] - replayer.x0
     value = float(heading.dot(seen.rows[1] - replayer.x0) / heading.dot(heading))
     for steps in range(1, len(seen.rows)):
-        for _ in range(2):
+        for _ in range(4):
             nudge = 1e-6 * value or 1e-6
             here, there = (
                 seen.misfit(replayer.rows(family(v), steps)).ravel() for v in (value, value + nudge)

@@ -30,7 +30,7 @@ class Rounding(NamedTuple):
             return np.maximum(unit, 10 ** (np.floor(np.log10(np.abs(values))) + 1 - self.digits))
 
     def words(self, values: Array) -> str:
-        if self.decimals is None or self.digits is None:
+        if self.decimals is None or (self.digits is None and not 0 < self.decimals < 12):
             return "full precision"
         if self.decimals > 0 and (self.unit(values) <= 1.5 * 10.0**-self.decimals).all():
             return f"{self.decimals} decimal{'s' * (self.decimals != 1)}"
@@ -66,7 +66,7 @@ def rounding_of(cells: Iterable[str]) -> Rounding:
         decimals, digits = max(decimals, -int(exponent)), max(digits, len(figures))
     # Nobody rounds to as little as 2 or 0.5; such numbers came out that way.
     is_exact = digits < 3 and (fractions or (decimals < 2 and not padded) or not digits)
-    return Rounding() if is_exact or digits >= _FULL_DIGITS else Rounding(decimals, digits)
+    return Rounding() if is_exact else Rounding(decimals, digits if digits < _FULL_DIGITS else None)
 
 
 def rounding_in(values: Array) -> Rounding:
@@ -74,15 +74,16 @@ def rounding_in(values: Array) -> Rounding:
     return rounding_of(repr(value).removesuffix(".0") for value in sampled(values).tolist())
 
 
-def fits_float32(values: Array, rounding: Rounding) -> bool:
-    """Whether the numbers have digits enough to show that they may be float32."""
-    if rounding.digits is not None and rounding.digits < 7:
-        return False
+def shows_float32(values: Array, rounding: Rounding) -> bool:
+    """Whether the numbers are all float32, with digits enough that this is no accident."""
     values = sampled(values)
     with np.errstate(all="ignore"):
-        single = values.astype(np.float32)
-        near = np.abs(single - values) <= np.maximum(rounding.unit(values) / 2, 1e-15 * abs(values))
-    return bool(near.all() or (single.astype(str).astype(float) == values).all())
+        single, slack = values.astype(np.float32), rounding.unit(values) / 2 + 1e-15 * abs(values)
+        fit = (np.abs(single - values) <= slack).all()
+        fit |= (single.astype(str).astype(float) == values).all()
+        # Short numbers such as 2 or 0.25 are float32 in any arithmetic.
+        telling = (np.spacing(np.abs(single)) > 4 * slack) & (single.astype(np.float16) != single)
+    return bool(fit and telling.sum() >= 2)
 
 
 class Recorder:

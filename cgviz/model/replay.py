@@ -49,11 +49,11 @@ class Coding(NamedTuple):
 class Replayer:
     def __init__(self, problem: Quadratic, x0: Array, precond: str) -> None:
         self.problem, self.x0 = problem, x0
-        self._M = (lambda r: r) if precond == "none" else preconditioner(problem, precond).solve
+        self.M = (lambda r: r) if precond == "none" else preconditioner(problem, precond).solve
 
     def rows(self, coding: Coding, steps: int, eps: float = 0.0, seed: int = 0) -> Array:
         """x₀ … x_steps, with NaN after a breakdown. `eps` adds rounding errors of that size."""
-        b, M, x = self.problem.b, self._M, self.x0
+        b, M, x = self.problem.b, self.M, self.x0
         A, blur = self._noisy(eps, seed)
         rows = np.full((steps + 1, len(x)), np.nan)
         rows[0] = x

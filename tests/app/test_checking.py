@@ -63,7 +63,7 @@ def test_saved_removed_and_dropped(checked):
         document.edit(edit(document.study))
         assert checked.scene.iterates is None
         document.undo()
-        assert "iterates" in checked.panels
+        assert "iterates" in checked.panels()
 
 
 def test_only_what_was_measured_is_listed():

@@ -50,14 +50,14 @@ def line_search(frame: Frame) -> Plot:
     if best is not None:
         lowest = graph(best)
         exact = abs(taken - best) <= 1e-2 * abs(best)
-        name = f"$α_{{{k}}}$ = {short(run.alphas[k])}" if exact else f"lowest at {short(best)}"
+        own = "your step" if run.given else f"$α_{{{k}}}$ = {short(run.alphas[k])}"
+        name = own if exact else f"lowest at {short(best)}"
         plot.marks += [
             Dots("lowest", lowest, theme.ink, size=12, hollow=True),
             Label("lowest", lowest[0], Math(name), theme.ink, curve[[0, -1]], essential=True),
         ]
         if not exact:
-            name = f"$α_{{{k}}}$ = {short(run.alphas[k])}"
             plot.marks.append(
-                Label("taken", graph(taken)[0], Math(name), actor.style.colour, None, True)
+                Label("taken", graph(taken)[0], Math(own), actor.style.colour, None, True)
             )
     return plot

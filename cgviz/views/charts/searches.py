@@ -65,7 +65,7 @@ def inexact_search(frame: Frame, actor: Actor, plot: Plot) -> Plot:
         *(Label("trial", point, str(i + 1), theme.muted) for i, point in enumerate(tried[:12])),
     ]
     if taken:
-        name = Math(f"$α_{{{k}}}$ = {short(taken)}")
+        name = Math("your step" if run.given else f"$α_{{{k}}}$ = {short(taken)}")
         point = curve[alphas == taken][0]
         above = point + np.array([[0, depth], [-end, depth], [end, depth]])
         plot.marks.append(Label("taken", point, name, actor.style.colour, above, True))
