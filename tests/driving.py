@@ -109,11 +109,17 @@ class Driver:
 
     def origin(self, panel):
         canvas, shown = self._shown()[panel]
-        return np.add(canvas.mapTo(self.window, QPoint()).toTuple(), shown.box[:2])
+        corner = np.multiply(canvas.scale, shown.box[:2])
+        return canvas.mapTo(self.window, QPoint()).toTuple() + corner
 
     def pixel(self, panel, point):
         """Where a point, in the panel's own coordinates, is drawn."""
-        return self.origin(panel) + self.drawing(panel).projection.to_pixels(np.array(point, float))
+        within = self.drawing(panel).projection.to_pixels(np.array(point, float))
+        return self.origin(panel) + self._shown()[panel][0].scale * within
+
+    def title(self, panel):
+        """A pixel of a panel's title."""
+        return self.origin(panel) + self._shown()[panel][0].scale * np.array([60, 10])
 
     def handle(self, panel, role):
         (handle,) = (mark for mark in self.marks(panel, role) if isinstance(mark, Handle))

@@ -38,11 +38,10 @@ class Presenter(QObject):
     def advance(self, direction: int) -> None:
         """A clicker's button: one step, or past either end of a lesson, the next lesson."""
         playback, tutor = self._window.playback, self._window.tutor
+        self._window.workspace.toast.hide()
         at_end = playback.position == (playback.last if direction > 0 else 0)
         if at_end and self.active and tutor.can_turn(direction):
-            tutor.turn(direction)
-            if direction > 0:
-                playback.seek(0)
+            tutor.turn(direction, step=0 if direction > 0 else None)
         elif at_end and direction > 0 and self.active:
             playback.seek(0)
         else:

@@ -2,15 +2,18 @@
 
 import math
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 from PySide6.QtCore import QEvent, QPointF, Qt, QUrl
 from PySide6.QtGui import (
     QDesktopServices,
     QImage,
+    QImageReader,
     QPainter,
     QPalette,
     QResizeEvent,
+    QTextBlock,
     QTextBlockFormat,
     QTextCursor,
     QTextDocument,
@@ -20,7 +23,10 @@ from PySide6.QtWidgets import QFrame, QTextBrowser
 
 from cgviz.views.typeset import Formula, typeset
 
-_FORMULA = re.compile(r"(?<!\\)(?:\$\$(.+?)\$\$|\$(?!\s)([^$]+?)(?<![\s\\])\$)", re.DOTALL)
+_FORMULA = re.compile(
+    r"```.*?```|`[^`\n]+`|(?<!\\)(?:\$\$(.+?)\$\$|\$(?!\s)([^$`]+?)(?<![\s\\])\$)", re.DOTALL
+)
+"""Code matches with neither group, which keeps its dollars out of formulas."""
 _SLOT = "\ue000"
 """Stands for a formula while Qt reads the Markdown."""
 _LONGEST, _DEEPEST = 600, 6
@@ -34,6 +40,7 @@ _FEATURES = (
 class Prose(QTextBrowser):
     markdown = ""
     _width = 0
+    _folder = Path()
 
     def __init__(self, name: str) -> None:
         super().__init__(openLinks=False)
@@ -49,33 +56,64 @@ class Prose(QTextBrowser):
         self.document().setDocumentMargin(0)
         self.anchorClicked.connect(self._follow_link)
 
-    def say(self, markdown: str, folder: Path | None = None) -> None:
+    def say(self, markdown: str, folder: Path) -> None:
         """Pictures are looked for in `folder`."""
         self.setVisible(bool(markdown))
-        if markdown != self.markdown:
-            self.markdown = markdown
-            self.setSearchPaths([str(folder)] if folder else [])
+        if (markdown, folder) != (self.markdown, self._folder):
+            self.markdown, self._folder = markdown, folder
             self._compose()
 
     def _compose(self) -> None:
         text, document = self.markdown.replace(_SLOT, ""), self.document()
         self._width = self.width()
-        matches = list(_FORMULA.finditer(text))
-        slotted = _FORMULA.sub(lambda match: f"\n\n{_SLOT}\n\n" if match[1] else _SLOT, text)
-        document.setMarkdown(slotted, _FEATURES)
+        matches = [match for match in _FORMULA.finditer(text) if match.lastindex]
+        document.setMarkdown(_FORMULA.sub(_slot, text), _FEATURES)
+        self._place_pictures()
         for number, match in enumerate(matches):
             self._insert(document.find(_SLOT), match, f"formula{number}")
         block = document.begin()
         while block.isValid():
             form = block.blockFormat()
             form.setTopMargin(0)
-            # Lines with formulas and without are then evenly spaced.
-            form.setLineHeight(self._pitch, QTextBlockFormat.LineHeightTypes.MinimumHeight.value)
+            form.setLineHeight(self._pitch, self._spacing(block).value)
+            form.setNonBreakableLines(False)
             form.setBottomMargin(3 if block.textList() else 8)
             QTextCursor(block).setBlockFormat(form)
             block = block.next()
         self.setAccessibleDescription(self.markdown)
         self._fit()
+
+    def _spacing(self, block: QTextBlock) -> QTextBlockFormat.LineHeightTypes:
+        """Only a fixed height spaces lines with formulas and without evenly."""
+        heights = [form.height() for _, form in _images(block)]
+        tall = max(heights, default=0) > 1.6 * self._pitch or block.blockFormat().headingLevel()
+        kinds = QTextBlockFormat.LineHeightTypes
+        return kinds.MinimumHeight if tall else kinds.FixedHeight
+
+    def _place_pictures(self) -> None:
+        """Shrink each to the width, and name those that cannot be read."""
+        document = self.document()
+        blocks = map(document.findBlockByNumber, range(document.blockCount()))
+        for cursor, form in [found for block in blocks for found in _images(block)]:
+            name = QUrl.fromPercentEncoding(form.name().encode())
+            image = QImageReader(str(self._folder / name)).read()
+            if image.isNull():
+                cursor.insertText(f"[Cannot read the picture {name}]")
+                continue
+            width, ratio = max(1, min(image.width(), self.width() - 4)), self.devicePixelRatioF()
+            smooth = Qt.TransformationMode.SmoothTransformation
+            image = image.scaledToWidth(round(width * ratio), smooth)
+            image.setDevicePixelRatio(ratio)
+            self._put(cursor, image, f"picture{cursor.position()}")
+
+    def _put(self, cursor: QTextCursor, image: QImage, name: str) -> None:
+        self.document().addResource(QTextDocument.ResourceType.ImageResource, QUrl(name), image)
+        form, size = QTextImageFormat(), image.deviceIndependentSize()
+        form.setName(name)
+        form.setWidth(size.width())
+        form.setHeight(size.height())
+        form.setVerticalAlignment(QTextImageFormat.VerticalAlignment.AlignMiddle)
+        cursor.insertImage(form)
 
     def _insert(self, cursor: QTextCursor, match: re.Match[str], name: str) -> None:
         displayed = match[1] is not None
@@ -83,14 +121,7 @@ class Prose(QTextBrowser):
         if formula is None:
             cursor.insertText(match[0])
             return
-        image, form = self._image(formula), QTextImageFormat()
-        self.document().addResource(QTextDocument.ResourceType.ImageResource, QUrl(name), image)
-        size = image.deviceIndependentSize()
-        form.setName(name)
-        form.setWidth(size.width())
-        form.setHeight(size.height())
-        form.setVerticalAlignment(QTextImageFormat.VerticalAlignment.AlignMiddle)
-        cursor.insertImage(form)
+        self._put(cursor, self._image(formula), name)
         if displayed:
             centred = cursor.blockFormat()
             centred.setAlignment(Qt.AlignmentFlag.AlignHCenter)
@@ -134,6 +165,20 @@ class Prose(QTextBrowser):
     def _follow_link(self, url: QUrl) -> None:
         if url.scheme() in ("http", "https"):
             QDesktopServices.openUrl(url)
+
+
+def _slot(match: re.Match[str]) -> str:
+    return f"\n\n{_SLOT}\n\n" if match[1] else _SLOT if match[2] else match[0]
+
+
+def _images(block: QTextBlock) -> Iterator[tuple[QTextCursor, QTextImageFormat]]:
+    """Each image of a paragraph, with a cursor that selects it."""
+    for place in range(block.position(), block.position() + block.length() - 1):
+        if block.document().characterAt(place) == "\ufffc":
+            cursor = QTextCursor(block)
+            cursor.setPosition(place)
+            cursor.setPosition(place + 1, QTextCursor.MoveMode.KeepAnchor)
+            yield cursor, cursor.charFormat().toImageFormat()
 
 
 def _typeset(latex: str, size: float, displayed: bool) -> Formula | None:

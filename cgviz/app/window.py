@@ -71,6 +71,7 @@ class Window(QMainWindow):
         self.layout_memory = LayoutMemory(self, self.settings)
         self.layout_memory.restore()
         self.tutor.turned.connect(self._place_lessons)
+        self.tutor.turned.connect(self._face_figure)
         self.presenter.switched.connect(self._place_lessons)
         self._place_lessons()
         self.document.settled.connect(self._retitle)
@@ -102,6 +103,14 @@ class Window(QMainWindow):
         self.workspace.refresh()
         self._retitle()
         self.lesson_dock.setVisible(self.tutor.lesson is not None and not self.presenter.active)
+
+    def _face_figure(self) -> None:
+        """A lesson speaks of all its panels, and of keys that a field would swallow."""
+        self.workspace.maximise(None)
+        if self.tutor.lesson is None or not self.lesson_dock.isAncestorOf(
+            self.focusWidget() or self
+        ):
+            self.workspace.setFocus()
 
     def _retitle(self) -> None:
         path, title = self.document.path, self.document.scene.title

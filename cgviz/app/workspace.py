@@ -20,7 +20,8 @@ from cgviz.views.layers import LAYERS, STEP
 from cgviz.views.panel import Frame
 from cgviz.views.space import has_left_view
 
-_ROOM_FOR_BOTH = 860
+_ROOM_FOR_BOTH = 1000
+_SLIDE_HEIGHT, _LONE_PANEL_HEIGHT = 600, 450
 
 
 class Workspace(QWidget):
@@ -76,6 +77,7 @@ class Workspace(QWidget):
         if self.numbers.isHidden() != whole:
             self.numbers.setHidden(whole)
         shown = Figure(charts=alone) if alone else figure if whole else figure._replace(footer=())
+        self.canvas.set_scale(self._scale(_LONE_PANEL_HEIGHT if alone else _SLIDE_HEIGHT))
         self.canvas.show_frame(shown, frame)
         self.strip.show_frame(Figure(charts=figure.footer), frame)
         if self._presenting:
@@ -93,14 +95,16 @@ class Workspace(QWidget):
 
     def present(self, on: bool) -> None:
         self._presenting = on
-        # As large as a slide that is laid out 600 pixels high.
-        scale = max(self.screen().size().height() / 600, 1.25) if on else 1
-        self.canvas.set_scale(round(scale * 4) / 4)
-        self.banner.set_scale(scale)
+        self.banner.set_scale(self._scale(_SLIDE_HEIGHT))
         self.banner.setVisible(on)
         self.bar.setHidden(on)
         self.toast.hide()
         self.refresh()
+
+    def _scale(self, height: int) -> float:
+        """When presenting, what enlarges a layout of this height to fill the screen."""
+        scale = max(self.screen().size().height() / height, 1.25) if self._presenting else 1
+        return round(scale * 4) / 4
 
     def maximise(self, panel: str | None) -> None:
         """Show one panel alone; the same again, or None, brings the others back."""

@@ -22,6 +22,12 @@ from cgviz.app.prose import Prose
 from cgviz.app.tutor import Tutor
 
 
+def _line(text: str, met: bool) -> str:
+    """A goal in brackets wraps as a whole."""
+    words, bracket, goal = text.partition("(goal")
+    return f"{'✓' if met else '○'} {words}{bracket}" + goal.replace(" ", "\N{NO-BREAK SPACE}")
+
+
 class LessonPane(QWidget):
     def __init__(
         self, tutor: Tutor, document: Document, playback: Playback, actions: Mapping[str, QAction]
@@ -107,7 +113,7 @@ class LessonPane(QWidget):
         if tutor.lesson is None or (task := tutor.lesson.task) is None:
             return
         asked, done = f"**Your turn.** {task.text(tutor.start)}", tutor.praise is not None
-        self.task.say(f"**✓ Done.** {tutor.praise}" if done else asked)
+        self.task.say(f"**✓ Done.** {tutor.praise}" if done else asked, tutor.course.folder)
         readings = [] if done else task.readings(self._document.study, self._playback.position)
-        self.readings.setText("\n".join(f"{'✓' if met else '○'} {text}" for text, met in readings))
+        self.readings.setText("\n".join(_line(*reading) for reading in readings))
         self.readings.setVisible(bool(readings))
