@@ -4,7 +4,8 @@ import math
 
 from PySide6.QtCore import QElapsedTimer, QObject, Qt, QTimer, Signal
 
-_STEPS_PER_SECOND = 0.9
+from cgviz.export.pacing import pace
+
 _NUDGE_RATE = 5.0
 _LOOP_PAUSE = 1.0
 
@@ -100,8 +101,3 @@ class Playback(QObject):
         self.position = float(min(max(position, 0), self.last))
         self._at_end = self.position == self.last
         self.moved.emit()
-
-
-def pace(position: float, last: int) -> float:
-    """Steps a second: slow for the first steps, which say the most, then quicker."""
-    return _STEPS_PER_SECOND * max(1, min(position - 1.5, last / 5))

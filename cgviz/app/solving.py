@@ -13,6 +13,7 @@ from cgviz.scene.scene import Scene
 from cgviz.scene.study import Advance, Study, compute, finish, prepare
 
 _QUICK_STEPS = 20_000
+_QUICK_ITERATES = 500
 
 
 class DeclinedError(InputError):
@@ -40,7 +41,8 @@ def is_quick(scene: Scene) -> bool:
         small = problem.unknowns <= 3 and samples <= 2000
     elif not isinstance(problem, Linear):
         small = problem.unknowns <= 3
-    return small and (scene.maxiter or 0) <= _QUICK_STEPS
+    rows = 0 if scene.iterates is None else len(scene.iterates.rows.values)
+    return small and rows <= _QUICK_ITERATES and (scene.maxiter or 0) <= _QUICK_STEPS
 
 
 def solve_now(scene: Scene, previous: Study) -> Study:

@@ -3,6 +3,7 @@
 from PySide6.QtCore import QElapsedTimer, QObject, QTimer
 
 from cgviz.app.document import Document
+from cgviz.export.pacing import eased
 from cgviz.model.errors import InputError
 
 _SECONDS = 2.5
@@ -38,9 +39,8 @@ class StretchPlayer(QObject):
 
     def show_at(self, time: float) -> None:
         """`time` runs from 0 to 1."""
-        eased = round(time * time * (3 - 2 * time), 3)
         scene = self._document.scene.set("view.lower_row", "stretched")
         self._document.begin_drag()
-        self._document.edit(scene.set("view.stretch", float(eased)))
+        self._document.edit(scene.set("view.stretch", round(float(eased(time)), 3)))
         if time == 1:
             self.stop()
