@@ -79,6 +79,9 @@ class Entry(QLineEdit):
         if kind == QEvent.Type.FocusOut:
             self._fresh = True
         elif kind == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
+            if event.key() == Qt.Key.Key_Escape:
+                event.accept()
+                return True
             history = event.matches(Standard.Undo) or event.matches(Standard.Redo)
             if history and not self.isModified():
                 return False  # With nothing typed, Undo belongs to the scene.
