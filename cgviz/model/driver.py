@@ -30,6 +30,7 @@ from cgviz.model.recorder import Recorder
 from cgviz.model.reorthogonalisation import ResidualBasis
 from cgviz.model.run import Run
 from cgviz.model.solvers import Choices, Move
+from cgviz.model.sprint import sprint, suits_sprint
 from cgviz.model.step_size import checked_step_size, default_step_size, scaled_step_size
 from cgviz.model.stopping import Referee
 from cgviz.model.system import Precision, System
@@ -153,10 +154,15 @@ def solve(
                 M = preconditioner(problem, precond, exact=s.exact, tick=tick)
                 recorder.note = M.note
                 choices = choices._replace(precondition=M.solver(s.precision, s.a_exponent))
-            moves = chosen.iterate(s, s.x0.copy(), r0.copy(), choices)
+            x, r = s.x0, r0
+            if method == "sd" and precond == "none" and maxiter > 1 and suits_sprint(s):
+                xs, rs, alphas = sprint(s, r0, referee.uneventful, maxiter - 1)
+                recorder.begin_with(xs, rs, alphas)
+                x, r = xs[-1], rs[-1]
+            moves = chosen.iterate(s, x.copy(), r.copy(), choices)
             if rows is not None and len(rows) < s.n:
                 moves = _until_settled(s, moves, len(rows))
-            _drive(moves, referee, recorder, maxiter, len(d_exponents), tick)
+            _drive(moves, referee, recorder, maxiter - recorder.iterations, len(d_exponents), tick)
         except NoPreconditioner as failure:
             return recorder.finish(failure.stop)
         except Stop as stop:

@@ -82,6 +82,15 @@ class Recorder:
         self._last, self._flushed = points[-1], self.iterations
         self.pending.clear()
 
+    def begin_with(self, xs: Array, rs: Array, alphas: Array) -> None:
+        """Record the start and the first steps at once; each went along its residual."""
+        s = self._system
+        self._add_rows(xs, rs)
+        self._keep("alphas", alphas, s.x_exponent - s.r_exponent)
+        self._keep("ds", rs[:-1], s.r_exponent)
+        self._last = Move(rs[-1], 0, xs[-1], rs[-1], s.dot(rs[-1], rs[-1]))
+        self._start, self._flushed = [], len(alphas)
+
     def snapshot(self) -> Run:
         return self.finish(Stop(Status.RUNNING))
 
@@ -125,13 +134,16 @@ class Recorder:
                 self._add_measures(self._measure(x[None]) if self._is_measured(k) else unknown)
             self._keep("xs", xs, s.x_exponent)
             self._keep("rs", rs, s.r_exponent)
+            self._columns["residual_norms"].extend(_times_two_to(norms, s.r_exponent))
         else:
-            x_rows, r_rows = np.array(xs), np.array(rs)
-            norms = self._norms(r_rows, r_rows)
-            self._add_measures(self._measure(x_rows))
-            self._keep("xs", x_rows, s.x_exponent)
-            self._keep("rs", r_rows, s.r_exponent)
-        self._columns["residual_norms"].extend(_times_two_to(norms, s.r_exponent))
+            self._add_rows(np.array(xs), np.array(rs))
+
+    def _add_rows(self, xs: Array, rs: Array) -> None:
+        s = self._system
+        self._add_measures(self._measure(xs))
+        self._keep("xs", xs, s.x_exponent)
+        self._keep("rs", rs, s.r_exponent)
+        self._columns["residual_norms"].extend(_times_two_to(self._norms(rs, rs), s.r_exponent))
 
     def _add_measures(self, measures: Sequence[Array]) -> None:
         for name, values in zip(_MEASURES, measures, strict=True):

@@ -11,6 +11,7 @@ from PySide6.QtGui import (
     QNativeGestureEvent,
     QPainter,
     QPaintEvent,
+    QRegion,
     QResizeEvent,
     QWheelEvent,
 )
@@ -85,12 +86,21 @@ class Canvas(QWidget):
         shown = self.shown
         self._cache.start_frame()
         with QPainter(self) as painter:
-            painter.fillRect(QRectF(self.rect()), self._frame.theme.paper)
+            for margin in self._margins(shown):
+                painter.fillRect(margin, self._frame.theme.paper)
             painter.scale(self.scale, self.scale)
             ink = Ink(painter, self._frame.theme, self.devicePixelRatioF() * self.scale)
             for panel, box, drawing in shown:
                 lit = self._lit[1] if self._lit[0] == panel.id else ""
                 paint_panel(ink, drawing, box, self._cache, lit)
+
+    def _margins(self, shown: list[Shown]) -> QRegion:
+        """What no panel's backdrop will cover."""
+        region = QRegion(self.rect())
+        for _, box, _ in shown:
+            covered = QRectF(*(self.scale * length for length in box)).toRect()
+            region -= QRegion(covered.adjusted(1, 1, -1, -1) if self.scale != 1 else covered)
+        return region
 
     def _under(self, position: QPointF) -> tuple[Shown, Array] | None:
         """The panel whose plot is under a position, and the position within that panel."""

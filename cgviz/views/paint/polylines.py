@@ -3,6 +3,7 @@
 import numpy as np
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QPolygonF
+from shiboken6 import VoidPtr
 
 from cgviz.model.arrays import Array
 from cgviz.views.projection import Box
@@ -14,10 +15,11 @@ FAR = 8000.0
 def polygon(pixels: Array) -> QPolygonF:
     if len(pixels) <= 12:
         return QPolygonF([QPointF(x, y) for x, y in pixels.tolist()])
-    from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
-
-    result = create_qpolygonf(len(pixels))
-    ndarray_from_qpolygonf(result)[:] = pixels
+    result = QPolygonF()
+    result.resize(len(pixels))
+    # A QPointF is two float64s, so NumPy can fill them all at once.
+    memory = VoidPtr(result.data(), 16 * len(pixels), True)
+    np.frombuffer(memory).reshape(-1, 2)[:] = pixels  # type: ignore[call-overload]
     return result
 
 
