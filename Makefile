@@ -45,10 +45,12 @@ qt-libraries: $(VENV)/.app-installed
 
 $(VENV)/.app-installed: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --disable-pip-version-check --editable .
+	$(BIN)/python -m compileall -q cgviz
 	@touch $@
 
 $(VENV)/.dev-installed: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --disable-pip-version-check --editable '.[dev]'
+	$(BIN)/python -m compileall -q cgviz
 	@touch $@ $(VENV)/.app-installed
 
 # pip arrives last, so a half-made environment is not taken for a finished one.

@@ -11,7 +11,6 @@ from PySide6.QtCore import (
     QAbstractTableModel,
     QModelIndex,
     QPersistentModelIndex,
-    QRect,
     QSignalBlocker,
     Qt,
 )
@@ -24,6 +23,7 @@ from cgviz.views.text import TICK, short, short_vector
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_RIGHT_FLAGS = _RIGHT | Qt.TextFlag.TextSingleLine | Qt.TextFlag.TextDontClip
 _PADDING = 4
 _TOOLTIP_LENGTH = 4500
 
@@ -252,6 +252,7 @@ class StepTable(QTableView):
         highlight.setAlpha(45)
         names = self.steps.columns
         ink, muted = palette.text().color(), palette.placeholderText().color()
+        inked = None
         with QPainter(self.viewport()) as painter:
             painter.fillRect(event.rect(), palette.toolTipBase())
             for k in self._visible_rows():
@@ -260,5 +261,8 @@ class StepTable(QTableView):
                     painter.fillRect(0, top, self.viewport().width(), height, highlight)
                 faint = names if k > self.current else self.steps.noise(k)
                 for name, right, text in zip(names, rights, self.steps.texts(k), strict=True):
-                    painter.setPen(muted if name in faint else ink)
-                    painter.drawText(QRect(right - 900, top, 900, height), _RIGHT, text)
+                    if not text:
+                        continue
+                    if (colour := muted if name in faint else ink) is not inked:
+                        painter.setPen(inked := colour)
+                    painter.drawText(right - 900, top, 900, height, _RIGHT_FLAGS, text)

@@ -86,8 +86,9 @@ class Canvas(QWidget):
         shown = self.shown
         self._cache.start_frame()
         with QPainter(self) as painter:
-            for margin in self._margins(shown):
-                painter.fillRect(margin, self._frame.theme.paper)
+            painter.setClipRegion(self._margins(shown))
+            painter.fillRect(self.rect(), self._frame.theme.paper)
+            painter.setClipping(False)
             painter.scale(self.scale, self.scale)
             ink = Ink(painter, self._frame.theme, self.devicePixelRatioF() * self.scale)
             for panel, box, drawing in shown:

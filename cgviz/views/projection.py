@@ -31,7 +31,8 @@ class Box(NamedTuple):
         return Box(self.left + left, self.top + top, max(width, 1), max(height, 1))
 
     def holds(self, x: float, y: float) -> bool:
-        return self.left <= x <= self.right and self.top <= y <= self.bottom
+        left, top, width, height = self
+        return left <= x <= left + width and top <= y <= top + height
 
 
 class Projection(Protocol):

@@ -1,9 +1,9 @@
 """What a layer draws on: one panel's space, projection and runs."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -43,6 +43,14 @@ class Actor(NamedTuple):
         return max(min(self.k, len(self.run.path) - 2), 0)
 
 
+class Track(NamedTuple):
+    """A run's path in a panel's space."""
+
+    points: Array
+    strides: Array
+    """Each step's greatest extent along an axis, in pixels."""
+
+
 def actors_of(frame: Frame, traces: Iterable[int]) -> list[Actor]:
     actors = []
     for index in traces:
@@ -63,6 +71,7 @@ class Stage:
     projection: Viewport | Orbit
     traces: tuple[int, ...]
     relief: Relief | None = None
+    _tracks: dict[Run, Track] = field(default_factory=dict, init=False)
 
     @property
     def study(self) -> Study:
@@ -85,6 +94,13 @@ class Stage:
     def lead(self) -> Actor:
         """The run that layers about one step explain: in an overlay, the selected one."""
         return self.actors[0] if len(self.traces) == 1 else selected_actor(self.frame)
+
+    def track(self, run: Run) -> Track:
+        if run not in self._tracks:
+            points = self.at(run.path)
+            strides = reduce(np.maximum, np.abs(points[1:] - points[:-1]).T)
+            self._tracks[run] = Track(points, strides * self.projection.scale)
+        return self._tracks[run]
 
     def lift(self, y: Array) -> Array:
         """Points of this space, raised to the surface of f if that is shown."""

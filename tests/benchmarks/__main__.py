@@ -7,7 +7,7 @@ from argparse import ArgumentParser
 
 from PySide6.QtCore import qVersion
 
-from tests.benchmarks import drag, evaluations, function, orbit, poisson
+from tests.benchmarks import drag, endurance, evaluations, function, launch, orbit, poisson, zigzag
 from tests.benchmarks.sandbox import sandbox
 from tests.benchmarks.timing import VoidTiming
 
@@ -16,7 +16,10 @@ BENCHMARKS = {
     "drag": drag.run,
     "evaluations": evaluations.run,
     "function": function.run,
+    "zigzag": zigzag.run,
     "orbit": orbit.run,
+    "launch": launch.run,
+    "endurance": endurance.run,
     "poisson": poisson.run,
 }
 

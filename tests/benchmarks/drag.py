@@ -5,11 +5,11 @@ from contextlib import closing
 
 from cgviz.app.window import Window
 from cgviz.model.arrays import Array
-from tests.benchmarks.frames import SIZE, Checked, MouseLoop, loop_offset
+from tests.benchmarks.frames import SIZE, Checked, MouseLoop
 from tests.benchmarks.sandbox import example_window
 from tests.benchmarks.timing import VoidTiming, race, report_speed
 
-TARGET = 10
+TARGET = 15
 _FULL, _BLITTED = "matplotlib, full redraw", "matplotlib, blitted"
 
 
@@ -44,12 +44,12 @@ class Drag(MouseLoop):
 
     def start_at(self, index: int) -> Array:
         """Where x₀ belongs in a frame."""
-        return self._projection.from_pixels(self._handle + loop_offset(index))
+        return self._projection.from_pixels(self._handle + self.offset(index))
 
     def check(self, index: int) -> None:
         self._watch.check(index)
         study = self._window.document.study
-        pointer = self._handle + loop_offset(index)
+        pointer = self._handle + self.offset(index)
         for start in (study.x0, *(trace.run.path[0] for trace in study.traces)):
             if math.dist(self._projection.to_pixels(start), pointer) > 1.5:
                 raise VoidTiming(f"x0 did not follow the mouse in frame {index}")

@@ -58,6 +58,7 @@ class MouseLoop:
         if window.size().toTuple() != SIZE:
             raise VoidTiming("the window does not fit this screen; set QT_QPA_PLATFORM=offscreen")
         self._window = window
+        self.offset = loop_offset
         self._press = window.workspace.canvas.mapTo(window, _point(pixel))
         self._watch = PaintWatch(window.workspace.canvas, *repainted)
 
@@ -68,7 +69,7 @@ class MouseLoop:
         self._watch.reset()
 
     def work(self, index: int) -> None:
-        QTest.mouseMove(self._window.windowHandle(), self._press + _point(loop_offset(index)))
+        QTest.mouseMove(self._window.windowHandle(), self._press + _point(self.offset(index)))
         self._watch.drain()
 
     def finish(self) -> None:
@@ -108,6 +109,11 @@ def _bring_forward(window: QWidget) -> None:
 def loop_offset(index: int) -> Array:
     angle = math.tau * (index + 1) / _LOOP_FRAMES
     return np.rint(_LOOP_RADIUS * np.array([1 - math.cos(angle), math.sin(angle)]))
+
+
+def wandering_offset(index: int) -> Array:
+    """Seldom the same pixel twice, so that no cache can hide a leak."""
+    return np.rint(60 * np.array([1 - math.cos(0.21 * index), math.sin(0.13 * 2**0.5 * index)]))
 
 
 def _point(pixel: Array) -> QPoint:

@@ -1,10 +1,13 @@
 """The paths of the runs, their ends, labels and right angles."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+from operator import add, mul
 
 import numpy as np
 
-from cgviz.model.arrays import Array, norm, to_floats, unit
+from cgviz.model.arrays import Array, to_floats
 from cgviz.model.outcome import Status
 from cgviz.model.spectrum import Shape
 from cgviz.views.camera import Orbit
@@ -23,7 +26,7 @@ _CORNER = 8
 def paths(stage: Stage) -> Iterator[Mark]:
     for actor in stage.actors:
         colour, marker = actor.style
-        path, k = stage.at(actor.run.path), actor.k
+        path, k = stage.track(actor.run).points, actor.k
         walked = path[: k + 1]
         if actor.progress:
             walked = np.vstack([walked, stage.at(actor.run.position(k + actor.progress))])
@@ -31,7 +34,9 @@ def paths(stage: Stage) -> Iterator[Mark]:
             yield Line("preview", _draped(stage, path[k:]), faded(colour, 0.3))
         if len(stage.actors) > 1 and _is_covered(stage, actor):
             yield Line("shared-step", _draped(stage, walked[:2]), colour, 5.0)
-        long = _long_steps(stage, walked, 7)
+        long = _long_steps(stage, actor, k, 7)
+        if actor.progress and actor.progress * stage.track(actor.run).strides[k] > 7:
+            long = np.append(long, k)
         if len(long) > _DECORATED:
             low, high = stage.projection.bounds()
             inside = np.asarray(((low <= walked) & (walked <= high)).all(axis=1))
@@ -109,10 +114,9 @@ def _is_covered(stage: Stage, actor: Actor) -> bool:
     )
 
 
-def _long_steps(stage: Stage, path: Array, pixels: float) -> Array:
-    """The indices of the steps that are at least this long on screen."""
-    steps = path[1:] - path[:-1]
-    return np.flatnonzero(np.abs(steps).max(axis=1) > pixels * stage.pixel)
+def _long_steps(stage: Stage, actor: Actor, count: int, pixels: float) -> Array:
+    """Which of a run's first steps are at least this long on screen."""
+    return (stage.track(actor.run).strides[:count] > pixels).nonzero()[0]
 
 
 def ends(stage: Stage) -> Iterator[Mark]:
@@ -174,10 +178,11 @@ def _iterate_name(stage: Stage, k: int) -> Math:
 
 def iterate_labels(stage: Stage) -> Iterator[Mark]:
     for actor in stage.actors:
-        path = stage.at(actor.run.path[: actor.k + 2])
-        arrivals = _long_steps(stage, path[: actor.k + 1], 14)[: 6 if len(stage.actors) == 1 else 3]
-        path = stage.lift(path[: int(arrivals.max(initial=0)) + 3])
-        for k in (arrivals + 1).tolist():
+        steps = _long_steps(stage, actor, actor.k, 14)[
+            : 6 if len(stage.actors) == 1 else 3
+        ].tolist()
+        path = stage.lift(stage.track(actor.run).points[: max(steps, default=0) + 3])
+        for k in (step + 1 for step in steps):
             name = _iterate_name(stage, k)
             yield Label("iterate", path[k], name, actor.style.colour, path[k - 1 : k + 2])
 
@@ -186,20 +191,32 @@ def right_angles(stage: Stage) -> Iterator[Mark]:
     """Marks where consecutive steps, as they are drawn, meet at 90°."""
     for actor in stage.actors:
         run = actor.run
-        path = stage.at(run.path[: actor.k + 1 + (actor.progress > 0.1)])
-        long = _long_steps(stage, path, 1.6 * _CORNER)
+        long = _long_steps(stage, actor, actor.k, 1.6 * _CORNER)
         if not 2 <= len(long) <= _DECORATED:
             continue
         # From the directions, since differences of iterates lose their digits near x*.
-        headings = unit(stage.space.vector(to_floats(run.ds[long])))
-        headings *= np.sign(to_floats(run.alphas[long]))[:, None]
-        cosines = (headings[:-1] * headings[1:]).sum(axis=1)
+        headings = stage.space.vector(to_floats(run.ds[long])).tolist()
         slack = {"float16": 1e-2, "float32": 1e-4}.get(run.precision, 1e-6)
-        for i in np.flatnonzero((np.abs(cosines) < slack) & (np.diff(long) == 1)).tolist():
-            yield corner_mark(stage, path[long[i + 1]], -headings[i], headings[i + 1])
+        steps = [
+            (k, _resized(heading, 1 if run.alphas[k] > 0 else -1))
+            for k, heading in zip(long.tolist(), headings, strict=True)
+        ]
+        for (before, arriving), (k, leaving) in pairwise(steps):
+            if k == before + 1 and abs(sum(map(mul, arriving, leaving))) < slack:
+                corner = stage.track(run).points[k]
+                yield corner_mark(stage, corner, _resized(arriving, -1), leaving)
 
 
-def corner_mark(stage: Stage, corner: Array, one: Array, other: Array, size: int = _CORNER) -> Line:
-    side = size * stage.pixel
-    one, other = one * (side / norm(one)), other * (side / norm(other))
-    return Line("right-angle", corner + np.array([one, one + other, other]), stage.theme.ink)
+def _resized(vector: Iterable[float], length: float) -> list[float]:
+    """Plain floats are several times quicker than NumPy for two or three entries."""
+    size = math.hypot(*vector) or math.nan
+    return [entry / size * length for entry in vector]
+
+
+def corner_mark(
+    stage: Stage, corner: Array, one: Iterable[float], other: Iterable[float], size: int = _CORNER
+) -> Line:
+    one, other = _resized(one, size * stage.pixel), _resized(other, size * stage.pixel)
+    return Line(
+        "right-angle", corner + np.array([one, list(map(add, one, other)), other]), stage.theme.ink
+    )

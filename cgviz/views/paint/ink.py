@@ -49,8 +49,14 @@ class Ink:
     def line(
         self, pixels: Array, box: Box, colour: str, width: float, dash: tuple[float, ...] = ()
     ) -> None:
-        parts = visible_parts(pixels, box)
         passes, stroke = 1, pen(colour, width, dash)
+        if 1 < len(pixels) <= 4 and width >= 1:
+            few = pixels.tolist()
+            if all(abs(x) < FAR > abs(y) for x, y in few):
+                self.painter.setPen(stroke)
+                self.painter.drawPolyline([QPointF(x, y) for x, y in few])
+                return
+        parts = visible_parts(pixels, box)
         if self.ratio and not dash and (width < 1 or sum(map(len, parts)) > _MANY_POINTS):
             # Wide antialiased pens are slow; hairlines side by side look the same.
             passes, stroke = max(1, round(width * self.ratio)), pen(colour, 0)

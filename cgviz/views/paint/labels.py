@@ -62,5 +62,9 @@ def _open_side(label: Label, projection: Projection, x: float, y: float) -> floa
 
 
 def _covers(box: Box, others: list[Box]) -> bool:
-    left, top, right, bottom = box.left, box.top, box.right, box.bottom
-    return any(x < right and left < x + w and y < bottom and top < y + h for x, y, w, h in others)
+    left, top, width, height = box
+    right, bottom = left + width, top + height
+    for x, y, w, h in others:  # noqa: SIM110 (a generator would double the cost)
+        if x < right and left < x + w and y < bottom and top < y + h:
+            return True
+    return False

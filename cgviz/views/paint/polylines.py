@@ -18,7 +18,7 @@ def polygon(pixels: Array) -> QPolygonF:
     result = QPolygonF()
     result.resize(len(pixels))
     # A QPointF is two float64s, so NumPy can fill them all at once.
-    memory = VoidPtr(result.data(), 16 * len(pixels), True)
+    memory = VoidPtr(result.data(), 16 * len(pixels), True)  # type: ignore[call-arg, arg-type]
     np.frombuffer(memory).reshape(-1, 2)[:] = pixels  # type: ignore[call-overload]
     return result
 

@@ -40,34 +40,46 @@ def paint_marks(
 ) -> None:
     """Paint in order, but handles beneath markers and labels on top; `lit` is a handle's role."""
     taken = list(obstacles)
+    handles, labels = [], []
+    tops: list[Dots | Caption] = []
     for mark in marks:
-        if isinstance(mark, Area):
-            ink.area(projection.to_pixels(mark.points), mark.fill, mark.outline)
-        elif isinstance(mark, Line):
-            pixels = projection.to_pixels(mark.points)
-            ink.line(pixels, projection.box, mark.colour, mark.width, mark.dash)
-        elif isinstance(mark, Arrows):
-            _arrows(ink, mark, projection)
-        elif isinstance(mark, Facets):
-            ink.facets(projection.to_pixels(mark.corners), mark.fills, mark.seamless)
-        elif isinstance(mark, Raster):
-            corners = projection.to_pixels(np.array([mark.first, mark.last]))
-            paint_cells(ink, mark.shares, mark.ramp, *corners)
-        elif isinstance(mark, Strokes):
-            _strokes(ink, mark, projection)
-        elif isinstance(mark, Shell):
-            paint_shell(ink, mark, projection)
-    for mark in marks:
-        if isinstance(mark, Handle):
-            _handle(ink, mark, projection, mark.role == lit)
-    for mark in marks:
-        if isinstance(mark, Dots):
-            taken += _dots(ink, mark, projection)
-        elif isinstance(mark, Caption):
-            _caption(ink, mark, projection)
-    labels = [mark for mark in marks if isinstance(mark, Label)]
-    for label, box in place_labels(labels, projection, taken):
+        match mark:
+            case Label():
+                labels.append(mark)
+            case Dots() | Caption():
+                tops.append(mark)
+            case Handle():
+                handles.append(mark)
+            case _:
+                _paint_flat(ink, mark, projection)
+    for handle in handles:
+        _handle(ink, handle, projection, handle.role == lit)
+    for top in tops:
+        if isinstance(top, Dots):
+            taken += _dots(ink, top, projection)
+        else:
+            _caption(ink, top, projection)
+    for label, box in place_labels(labels, projection, taken) if labels else ():
         ink.text(box.left, box.top - 3, label.text, LABEL, label.colour, (0, 0))
+
+
+def _paint_flat(ink: Ink, mark: Mark, projection: Projection) -> None:
+    if isinstance(mark, Line):
+        pixels = projection.to_pixels(mark.points)
+        ink.line(pixels, projection.box, mark.colour, mark.width, mark.dash)
+    elif isinstance(mark, Arrows):
+        _arrows(ink, mark, projection)
+    elif isinstance(mark, Area):
+        ink.area(projection.to_pixels(mark.points), mark.fill, mark.outline)
+    elif isinstance(mark, Facets):
+        ink.facets(projection.to_pixels(mark.corners), mark.fills, mark.seamless)
+    elif isinstance(mark, Raster):
+        corners = projection.to_pixels(np.array([mark.first, mark.last]))
+        paint_cells(ink, mark.shares, mark.ramp, *corners)
+    elif isinstance(mark, Strokes):
+        _strokes(ink, mark, projection)
+    elif isinstance(mark, Shell):
+        paint_shell(ink, mark, projection)
 
 
 def _arrows(ink: Ink, arrows: Arrows, projection: Projection) -> None:
