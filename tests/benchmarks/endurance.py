@@ -33,9 +33,7 @@ def run() -> bool:
         _wait(5)
         idle = (time.process_time() - start) / 5
     lean, quiet = after / before - 1 <= GROWTH_LIMIT, idle <= IDLE_LIMIT
-    print(
-        f"  memory: {before / 1e6:.1f} MB, then {after / 1e6:.1f} MB ({_verdict(lean, GROWTH_LIMIT)})"
-    )
+    print(f"  memory: {before:.1f} MB, then {after:.1f} MB ({_verdict(lean, GROWTH_LIMIT)})")
     print(f"  idle: {idle:.3%} of a core ({_verdict(quiet, IDLE_LIMIT)})")
     return lean and quiet
 
@@ -50,12 +48,12 @@ def _drag(drag: Drag, indices: range) -> None:
     drag.check(indices[-1])
 
 
-def _resident() -> int:
+def _resident() -> float:
     statistics = Path("/proc/self/statm")
     if not statistics.exists():
         raise VoidTiming("memory is measured on Linux only")
     gc.collect()
-    return int(statistics.read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+    return int(statistics.read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
 
 
 def _wait(seconds: float) -> None:
