@@ -15,6 +15,7 @@ class Axis(NamedTuple):
 
 def round_step(least: float) -> float:
     """The smallest of 1, 2, 5, 10, 20 … that is at least `least`."""
+    least = max(least, 1e-307) if least < 1e307 else 1e307  # An overflow may also give NaN.
     exponent = math.floor(math.log10(least))
     return next(step for m in (1, 2, 5, 10) if (step := float(f"{m}e{exponent}")) >= least)
 
@@ -44,6 +45,8 @@ def chart_axis(name: str, scale: Scale, pixels: float, spacing: float, whole: bo
     if high < low:
         mirror = chart_axis(name, Scale(high, low, scale.log), pixels, spacing, whole)
         return Axis(mirror.name, tuple((1 - share, text) for share, text in mirror.ticks))
+    if not 0 < high - low < math.inf:
+        return Axis(name)
     step = round_step((high - low) * spacing / pixels)
     if not scale.log:
         return linear_axis(name, low, high, max(step, 1) if whole else step, 7 if whole else 5)

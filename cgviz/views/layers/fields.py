@@ -128,10 +128,12 @@ def start_map(stage: Stage) -> Iterator[Mark]:
     assert bowl is not None
     # Rays even on screen and even in the residual: a thin ellipse needs both.
     turn = circle(np.linspace(0, math.tau, 144, endpoint=False))
-    rays = np.concatenate([turn, stage.space.vector(np.linalg.solve(A / largest(A), turn.T).T)])
+    (a, b), (_, d) = A / largest(A)
+    adjugate = np.array([[d, -b], [-b, a]])  # It points as A⁻¹ does, and cannot overflow.
+    rays = np.concatenate([turn, stage.space.vector(turn @ adjugate)])
     rays = circle(np.sort(np.arctan2(rays[:, 1], rays[:, 0])))
     following = np.roll(rays, -1, axis=0)
-    factors = descent_factor(A, (rays + following) @ stage.space.inverse.T)
+    factors = np.nan_to_num(descent_factor(A, (rays + following) @ stage.space.inverse.T))
     low, high = stage.projection.bounds()
     far = np.full((len(rays), 1), 2.0 * largest(corners(low, high) - bowl.centre))
     if stage.relief:

@@ -155,7 +155,9 @@ def _paint_notice(ink: Ink, drawing: Drawing) -> None:
     height = spacing * len(lines) + 6
     top = plot.top + (plot.height - height) / 2 if centred else plot.bottom - height
     ends = [mark.point for mark in drawing.marks if isinstance(mark, Label) and mark.essential]
-    if any(top - 16 < drawing.projection.to_pixels(point)[1] < plot.bottom for point in ends):
+    with np.errstate(all="ignore"):
+        heights = [drawing.projection.to_pixels(point)[1] for point in ends]
+    if any(top - 16 < y < plot.bottom for y in heights):
         top = plot.top
     ink.fill(Box(plot.left, top, plot.width, height), faded(ink.theme.paper, 0.85))
     colour = ink.theme.muted if centred else ink.theme.ink
