@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from cgviz.formats.labelled import read_labelled
 from cgviz.formats.literals import format_matrix
-from cgviz.formats.matrices import matrix_source, read_matrix
+from cgviz.formats.matrices import matrix_source, read_matrix, require_length
 from cgviz.model.errors import InputError
 from cgviz.scene import edits
 from cgviz.scene.functions import Labelled, Logistic
@@ -85,6 +86,9 @@ def _beside_the_last(A: object, text: str) -> str:
 def _with_vector(scene: Scene, role: str, source: Any) -> Scene:
     if scene.linear is None and role != "x0":
         raise InputError(f"A function has no {ROLES[role]}; load a matrix A first.")
+    if isinstance(source, Data):
+        size = scene.linear.shape[0] if scene.linear and role == "b" else scene.problem.unknowns
+        require_length(source, ROLES[role], size)
     scene = edits.with_b(scene, source) if role == "b" else scene.set(_PATHS[role], source)
     return edits.refitted(scene)
 
@@ -99,11 +103,7 @@ def with_files(study: Study, paths: Sequence[Path]) -> Scene:
         return _with_table(study, "table", str(paths[0]))
     roles: dict[str, Data] = {}
     for path in paths:
-        data, role = read_matrix(path, "A"), "A"
-        if min(data.values.shape) == 1 < max(data.values.shape):
-            role = "x0" if re.search(r"(?i)x_?0|start|guess", path.stem) else "b"
-            role = "solution" if re.search(r"(?i)sol|star$|exact", path.stem) else role
-            data = read_matrix(path, role)
+        role, data = _read_dropped(path)
         if role in roles:
             raise InputError(
                 f"Two of the files would be {ROLES[role]}; load them from the File menu."
@@ -113,3 +113,18 @@ def with_files(study: Study, paths: Sequence[Path]) -> Scene:
     for role, data in roles.items():
         scene = _with_vector(scene, role, data)
     return edits.refitted(scene)
+
+
+def _read_dropped(path: Path) -> tuple[str, Data]:
+    role = "x0" if re.search(r"(?i)x_?0|start|guess", path.stem) else "b"
+    role = "solution" if re.search(r"(?i)sol|star$|exact", path.stem) else role
+    try:
+        matrix = read_matrix(path, "A")
+    except InputError as error:
+        # Two entries, each with a comma after it, are doubtful as a matrix but not as a vector.
+        with suppress(InputError):
+            if len((vector := read_matrix(path, role)).values) == 2 and not vector.part:
+                return role, vector
+        raise error
+    is_vector = min(matrix.values.shape) == 1 < max(matrix.values.shape)
+    return (role, read_matrix(path, role)) if is_vector else ("A", matrix)
