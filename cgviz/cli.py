@@ -83,19 +83,20 @@ def _window(options: Namespace) -> int:
 
 
 def _solve(options: Namespace) -> int:
-    from cgviz.formats.tables import render
+    from cgviz.formats.tables import render_pieces
 
     study = _solved(options)
-    text = render(study, options.format, [t for t in study.traces if not t.run.given])
+    pieces = render_pieces(study, options.format, [t for t in study.traces if not t.run.given])
     # Data for a file keeps its letters, whatever the console's code page.
     if options.format != "table" and isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="replace")
-    _print(text)
+    for piece in pieces:
+        _print(piece)
     return 0
 
 
 def _export(options: Namespace) -> int:
-    from cgviz.export.options import ExportOptions, animation_for
+    from cgviz.export.options import ExportOptions, animation_for, pixel_size
     from cgviz.progress_line import share_line
 
     chosen = ExportOptions(
@@ -109,6 +110,10 @@ def _export(options: Namespace) -> int:
     fps = None if options.fps is None else _number("--fps", options.fps)
     seconds = None if options.seconds is None else _number("--seconds", options.seconds)
     animation = animation_for(options.output, chosen, options.animate, fps, seconds)
+    # Before the runs, which may take minutes.
+    chosen.check()
+    if chosen.size and animation is None and options.output.lower().endswith(".png"):
+        pixel_size(chosen.size, chosen.dpi)
     study = _solved(options)
     preflight.require_qt(window=False)
     from cgviz.export.saving import save

@@ -65,6 +65,17 @@ class Animation:
             )
 
 
+def pixel_size(size: tuple[int, int], dpi: float) -> tuple[int, int]:
+    """The pixels of a PNG, if they are within the limit."""
+    width, height = (round(length * (dpi / 96)) for length in size)
+    if width * height > PIXEL_LIMIT or max(width, height) > 32_000:
+        raise InputError(
+            f"The image would be {width}×{height} pixels, past the limit of "
+            f"{PIXEL_LIMIT // 10**6} million (32,000 a side); lower the size or the dpi."
+        )
+    return width, height
+
+
 def animation_for(
     path: str | os.PathLike[str],
     options: ExportOptions,

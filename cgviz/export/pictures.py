@@ -9,7 +9,7 @@ from PySide6.QtGui import QImage, QPageSize, QPainter, QPdfWriter
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QApplication
 
-from cgviz.export.options import PIXEL_LIMIT, ExportOptions
+from cgviz.export.options import ExportOptions, pixel_size
 from cgviz.export.sheet import Sheet
 from cgviz.formats.atomic import write_atomically
 from cgviz.formats.picture_notes import CARRIERS
@@ -53,12 +53,7 @@ def ensure_application() -> None:
 
 def to_image(sheet: Sheet, dpi: float) -> QImage:
     scale = dpi / 96
-    width, height = (round(length * scale) for length in sheet.size)
-    if width * height > PIXEL_LIMIT or max(width, height) > 32_000:
-        raise InputError(
-            f"The image would be {width}×{height} pixels, past the limit of "
-            f"{PIXEL_LIMIT // 10**6} million (32,000 a side); lower the size or the dpi."
-        )
+    width, height = pixel_size(sheet.size, dpi)
     image = QImage(width, height, QImage.Format.Format_RGB32)
     if image.isNull():
         raise InputError(f"There is not enough memory for a {width}×{height} image.")

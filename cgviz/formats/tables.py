@@ -4,7 +4,7 @@ import csv
 import io
 import json
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from decimal import Context, Decimal
 from fractions import Fraction
 from typing import Any
@@ -23,6 +23,7 @@ VECTOR_LIMIT = 100
 _READABLE_VECTOR_LIMIT = 4
 _READABLE_FRACTION_LENGTH = 17
 _HEAD, _TAIL = 8, 4
+_STEPS_A_PIECE = 1000
 _VECTORS = ("x", "r", "d")
 _NORMS = ("residual_norm", "error_a_norm")
 _SCALARS = ("alpha", "beta", "f", *_NORMS)
@@ -43,15 +44,27 @@ _LATEX_HEADINGS = {
 
 def render(study: Study, format: str, traces: Sequence[Trace] | None = None) -> str:
     """Write all runs, or those in `traces`, as "table", "json", "csv" or "latex"."""
+    return "".join(render_pieces(study, format, traces))
+
+
+def render_pieces(study: Study, format: str, traces: Sequence[Trace] | None = None) -> Iterator[str]:
+    """`render` a little at a time, as millions of steps make gigabytes of text."""
     if format not in FORMATS:
         raise InputError(f"Unknown format {format!r}; {choices_hint(format, FORMATS)}")
     return FORMATS[format](study, study.traces if traces is None else traces)
 
 
-def _json(study: Study, traces: Sequence[Trace]) -> str:
+def _batches(run: Run) -> Iterator[Sequence[Step]]:
+    for first in range(0, len(run.steps), _STEPS_A_PIECE):
+        yield run.steps[first : first + _STEPS_A_PIECE]
+
+
+def _json(study: Study, traces: Sequence[Trace]) -> Iterator[str]:
     n = study.problem.n
-    runs = [
-        {
+    yield f'{{"n": {n}, "runs": ['
+    for i, trace in enumerate(traces):
+        run = trace.run
+        members = {
             "method": run.method,
             **_variant(trace),
             "status": run.status.value,
@@ -59,11 +72,17 @@ def _json(study: Study, traces: Sequence[Trace]) -> str:
             "iterations": run.iterations,
             "x": _full_vector(run.x, run),
             **_effort(run),
-            "steps": [_record(step, run, n) for step in run.steps],
         }
-        for trace, run in ((trace, trace.run) for trace in traces)
-    ]
-    return json.dumps({"n": n, "runs": runs}, allow_nan=False) + "\n"
+        yield f'{", " if i else ""}{{{_json_inside(members)}, "steps": ['
+        for j, steps in enumerate(_batches(run)):
+            yield (", " if j else "") + _json_inside([_record(step, run, n) for step in steps])
+        yield "]}"
+    yield "]}\n"
+
+
+def _json_inside(value: dict[str, Any] | list[Any]) -> str:
+    """JSON less its outer brackets."""
+    return json.dumps(value, allow_nan=False)[1:-1]
 
 
 def _effort(run: Run) -> dict[str, Any]:
@@ -85,22 +104,28 @@ def _variant(trace: Trace) -> dict[str, Any]:
     return {key: value for key, (value, usual) in values.items() if value != usual}
 
 
-def _csv(study: Study, traces: Sequence[Trace]) -> str:
+def _csv(study: Study, traces: Sequence[Trace]) -> Iterator[str]:
     n = study.problem.n
     vectors = _VECTORS if n <= VECTOR_LIMIT else ()
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
     components = [f"{name}_{i + 1}" for name in vectors for i in range(n)]
-    writer.writerow(["run", "method", "status", "k", *components, *_SCALARS])
+    yield _csv_lines([["run", "method", "status", "k", *components, *_SCALARS]])
     for trace in traces:
         run, label = trace.run, " ".join(trace.label.split())
         # A spreadsheet would run such a name as a formula.
         label = "'" + label if label.startswith(("=", "+", "-", "@")) else label
-        for step in run.steps:
-            record = _record(step, run, n)
-            entries = [entry for name in vectors for entry in record[name] or [None] * n]
-            scalars = [record[name] for name in _SCALARS]
-            writer.writerow([label, run.method, run.status.value, step.k, *entries, *scalars])
+        for steps in _batches(run):
+            rows = []
+            for step in steps:
+                record = _record(step, run, n)
+                entries = [entry for name in vectors for entry in record[name] or [None] * n]
+                scalars = [record[name] for name in _SCALARS]
+                rows.append([label, run.method, run.status.value, step.k, *entries, *scalars])
+            yield _csv_lines(rows)
+
+
+def _csv_lines(rows: list[list[Any]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
     return text.getvalue()
 
 
@@ -132,10 +157,10 @@ def _fraction(value: Fraction) -> str:
     return f"{Decimal(value.numerator)}/{Decimal(value.denominator)}".removesuffix("/1")
 
 
-def _table(study: Study, traces: Sequence[Trace]) -> str:
+def _table(study: Study, traces: Sequence[Trace]) -> Iterator[str]:
     tables = [_run_table(study, trace) for trace in traces]
     heading = squared_condition(study)
-    return "\n".join([f"{heading}\n", *tables] if heading else tables)
+    yield "\n".join([f"{heading}\n", *tables] if heading else tables)
 
 
 def _run_table(study: Study, trace: Trace) -> str:
@@ -176,18 +201,23 @@ def _side_by_side(columns: list[list[str]], gap: str) -> list[str]:
     return [gap.join(map(str.rjust, row, widths)) for row in zip(*columns, strict=True)]
 
 
-def _latex(study: Study, traces: Sequence[Trace]) -> str:
+def _latex(study: Study, traces: Sequence[Trace]) -> Iterator[str]:
     names = _readable_columns(study.problem.n)
-    lines = [rf"\begin{{tabular}}{{{'r' * len(names)}}}", r"\hline"]
-    lines += [_latex_row([_LATEX_HEADINGS[name] for name in names]), r"\hline"]
+    yield _lines(rf"\begin{{tabular}}{{{'r' * len(names)}}}", r"\hline")
+    yield _lines(_latex_row([_LATEX_HEADINGS[name] for name in names]), r"\hline")
     for trace in traces:
         run = trace.run
         heading = latex_text(f"{trace.label}: {run.status.headline(run.iterations).lower()}")
-        lines.append(rf"\multicolumn{{{len(names)}}}{{l}}{{{heading}}} \\")
-        for step in run.steps:
-            lines.append(_latex_row([latex_math(_readable(getattr(step, name))) for name in names]))
-        lines.append(r"\hline")
-    return "\n".join([*lines, r"\end{tabular}", ""])
+        yield _lines(rf"\multicolumn{{{len(names)}}}{{l}}{{{heading}}} \\")
+        for steps in _batches(run):
+            rows = ([latex_math(_readable(getattr(step, name))) for name in names] for step in steps)
+            yield _lines(*map(_latex_row, rows))
+        yield _lines(r"\hline")
+    yield _lines(r"\end{tabular}")
+
+
+def _lines(*lines: str) -> str:
+    return "\n".join([*lines, ""])
 
 
 def _latex_row(cells: list[str]) -> str:
@@ -215,7 +245,7 @@ def _readable(value: Any) -> str:
     return f"≈{Context(prec=5).divide(value.numerator, value.denominator):g}"
 
 
-FORMATS: dict[str, Callable[[Study, Sequence[Trace]], str]] = {
+FORMATS: dict[str, Callable[[Study, Sequence[Trace]], Iterator[str]]] = {
     "table": _table,
     "json": _json,
     "csv": _csv,
