@@ -24,6 +24,7 @@ Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _RIGHT_FLAGS = _RIGHT | Qt.TextFlag.TextSingleLine | Qt.TextFlag.TextDontClip
+_ROW = TICK + 8
 _PADDING = 4
 _TOOLTIP_LENGTH = 4500
 
@@ -157,7 +158,7 @@ class StepTable(QTableView):
         rows, columns = self.verticalHeader(), self.horizontalHeader()
         rows.hide()
         rows.setMinimumSectionSize(1)
-        rows.setDefaultSectionSize(TICK + 9)
+        rows.setDefaultSectionSize(_ROW)
         columns.setMinimumSectionSize(1)
         columns.setDefaultAlignment(_RIGHT)
         columns.setSectionsClickable(False)
@@ -239,6 +240,11 @@ class StepTable(QTableView):
         super().resizeEvent(event)
         if event.size().width() > event.oldSize().width() + 30:
             self._measure_afresh(4)
+        # Rows that fill the height exactly leave none cut off at the end of the run.
+        height = self.viewport().height()
+        self.verticalHeader().setDefaultSectionSize(
+            min(max(height // max(height // _ROW, 1), _ROW), _ROW + 4)
+        )
         self._arrange(self.steps.run)
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -257,6 +263,8 @@ class StepTable(QTableView):
             painter.fillRect(event.rect(), palette.toolTipBase())
             for k in self._visible_rows():
                 top = self.rowViewportPosition(k)
+                if top < -4:
+                    continue  # A sliver of a row would only be clutter.
                 if k == self.current:
                     painter.fillRect(0, top, self.viewport().width(), height, highlight)
                 faint = names if k > self.current else self.steps.noise(k)

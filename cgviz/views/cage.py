@@ -48,7 +48,7 @@ def _upright(stage: Stage, orbit: Orbit, foot: Array, top: float) -> Iterator[Ma
             round(low + 10.0**decade, -decade) for decade in decades[:: len(decades) // 5 + 1]
         ]
         shares = relief.share(np.array(values) - low).tolist()
-        axis = Axis(Math("$f$, log scale"), tuple(zip(shares, map(short, values), strict=True)))
+        axis = Axis(Math("$f$ (log)"), tuple(zip(shares, map(short, values), strict=True)))
     yield Line("upright", np.array([foot, end]), stage.theme.rule)
     ticks = tuple(tick for tick in axis.ticks if tick[0] < 0.97)
     if norm((end - start) @ orbit.screen) > 30:

@@ -66,6 +66,10 @@ class SpacePanel:
             for item in draw(stage):
                 (keys if isinstance(item, Key) else drawing.marks).append(item)  # type: ignore[arg-type]
         drawing.legend = [*drawing.legend, *keys]
+        if space.lens and not _meets_a_path(stage):
+            drawing.notice = (
+                "The path does not come this near." + " Zoom out to see it." * frame.interactive
+            )
         if frame.interactive and space.kind != "basis":
             drawing.place_start = partial(place_start, stage)
             drawing.marks.extend(handles(stage))
@@ -117,6 +121,12 @@ class SpacePanel:
             drawing.title = trace.label
             drawing.status = _outcome(trace, frame.playhead)
             drawing.notice = _remark(trace, frame.playhead)
+
+
+def _meets_a_path(stage: Stage) -> bool:
+    low, high = stage.projection.bounds()
+    tracks = (stage.track(actor.run).points for actor in stage.actors)
+    return any(((low <= points) & (points <= high)).all(axis=1).any() for points in tracks)
 
 
 def _outcome(trace: Trace, playhead: float) -> list[str]:

@@ -124,7 +124,9 @@ def _facts(study: Study) -> tuple[str, ...]:
     lines: list[str] = [] if is_small(study) else [Math(f"$n$ = {problem.n:,}")]
     lines += _spectral_facts(problem)
     if study.solution is not None:
-        others = ", one of many" if problem.null_space.size else ""
+        others = (
+            ", one of many" + " to rounding" * (problem.n > 3) if problem.null_space.size else ""
+        )
         lines.append(
             Math(f"$x$* = {short_vector(study.solution, 4 if is_small(study) else 3)}{others}")
         )

@@ -21,6 +21,8 @@ class Plot:
     y: Scale = Scale(0, 1)  # noqa: RUF009
     marks: list[Mark] = field(default_factory=list)
     legend: Sequence[Key] = ()
+    spare_keys: Sequence[Key] = ()
+    """Left out of a small plot, where they would cover the curves; other panels say the same."""
     legend_left: bool = False
     status: Sequence[str] = ()
     choices: Choices | None = None
@@ -72,7 +74,10 @@ class Chart:
             badge=plot.badge,
             status=plot.status,
             choices=plot.choices if frame.interactive else None,
-            legend=plot.legend,
+            legend=[
+                *(plot.spare_keys if area.height > 170 or area.width > 560 else ()),
+                *plot.legend,
+            ],
             legend_left=plot.legend_left,
             ramp=plot.ramp,
             heading=heading,

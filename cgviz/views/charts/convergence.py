@@ -79,7 +79,9 @@ def _plot(frame: Frame, measure: Measure, quantity: Quantity) -> Plot:
         ends = np.array([[plot.x.low, bottom], [plot.x.high, bottom]])
         plot.marks.append(Line("floor", ends, frame.theme.muted, 1, (2, 3)))
     # In the lab, the table beside this plot names the runs.
-    keys = trace_keys(frame) if frame.interactive and study.problem.n <= 3 else []
+    names = trace_keys(frame) if frame.interactive and study.problem.n <= 3 else []
+    keys: list[Key] = []
+    plot.spare_keys = names
     curves = [np.maximum(column, bottom) for column in series]
     for i, (trace, style) in enumerate(zip(study.traces, frame.styles, strict=True)):
         if trace.run.given and study.nonlinear and view.abscissa == "evaluations":

@@ -47,8 +47,9 @@ def coefficients(methods: tuple[str, ...], frame: Frame) -> Plot:
     plot = _heat_map(frame, Math("Gram–Schmidt $β_{ik}$"), trace, style, values, "ik")
     dots, updates, _ = vector_operations(trace.run)
     plot.status = [
-        f"{dots:,} inner products, {updates:,} updates",
-        f"{dots + updates:,} vector ops",
+        f"{dots + updates:,} vector operations",
+        f"{dots + updates:,} operations",
+        f"{dots + updates:,} ops",
     ]
     return plot
 

@@ -53,7 +53,7 @@ def paint_marks(
             case _:
                 _paint_flat(ink, mark, projection)
     for handle in handles:
-        _handle(ink, handle, projection, handle.role == lit)
+        taken += _handle(ink, handle, projection, handle.role == lit)
     for top in tops:
         if isinstance(top, Dots):
             taken += _dots(ink, top, projection)
@@ -124,14 +124,16 @@ def _dots(ink: Ink, dots: Dots, projection: Projection) -> list[Box]:
     return drawn
 
 
-def _handle(ink: Ink, handle: Handle, projection: Projection, lit: bool) -> None:
+def _handle(ink: Ink, handle: Handle, projection: Projection, lit: bool) -> list[Box]:
+    """Paint it, and give the room that labels must leave; a ring's own point has its label."""
     x, y = projection.to_pixels(handle.point).tolist()
     if not projection.box.holds(x, y):
-        return
+        return []
     if lit:
         ink.marker(x, y, "circle", handle.size + 12, faded(ink.theme.accent, 0.3))
     colour = ink.theme.accent if lit else handle.colour
     ink.marker(x, y, handle.marker, handle.size, colour, hollow=True)
+    return [Box(x - 4, y - 4, 8, 8)] if handle.marker == "square" else []
 
 
 def _caption(ink: Ink, caption: Caption, projection: Projection) -> None:
