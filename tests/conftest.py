@@ -10,6 +10,8 @@ import pytest
 from PySide6.QtCore import QEvent, QSettings, Qt, QThread, QTimer
 from PySide6.QtWidgets import QApplication
 
+from cgviz.app import dialogs
+
 
 @pytest.fixture(autouse=True)
 def private_settings(tmp_path_factory, monkeypatch):
@@ -21,6 +23,18 @@ def private_settings(tmp_path_factory, monkeypatch):
     for form in (QSettings.Format.IniFormat, QSettings.Format.NativeFormat):
         QSettings.setPath(form, QSettings.Scope.UserScope, str(home / "config"))
     return home
+
+
+@pytest.fixture(autouse=True)
+def ask_about_changes(monkeypatch):
+    """Unsaved changes are discarded, so that no test hangs. This gives the real question."""
+    real = dialogs.ask_about_changes
+    monkeypatch.setattr(dialogs, "ask_about_changes", _discard)
+    return real
+
+
+def _discard(parent, name):
+    return "discard"
 
 
 def _running(widget):
@@ -54,7 +68,7 @@ def no_leaks(private_settings):
 
 
 @pytest.fixture
-def open_app(qapp, no_leaks):
+def open_app(qapp, no_leaks, monkeypatch):
     """Open a real window on an example or a scene, paused at the end, and give its driver."""
     from cgviz.app.window import Window
     from cgviz.formats.examples import load_example
@@ -72,6 +86,7 @@ def open_app(qapp, no_leaks):
         return Driver(window)
 
     yield opener
+    monkeypatch.setattr(dialogs, "ask_about_changes", _discard)
     running = []
     for window in windows:
         window.close()

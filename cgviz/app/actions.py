@@ -1,168 +1,87 @@
-"""The one table of actions, from which come the menus, the buttons and the shortcuts."""
+"""The one table of actions, from which come the menus, the buttons, the shortcuts and Help."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
 
-from cgviz.app import checking, commands, dialogs, table_export
-from cgviz.app.docks.layers import LOWER_ROWS, member
+from cgviz.app import checking, commands, conditions, dynamic_menus, table_export, view_keys
+from cgviz.app.docks.layers import LOWER_ROWS
+from cgviz.app.docks.tabs import TABS
+from cgviz.app.entries import Action, Entries, Menu, membership, setting, theme
 from cgviz.app.sources import ROLES
-from cgviz.formats.examples import example_groups, load_example
-from cgviz.model.errors import InputError
-from cgviz.scene.study import Study
 from cgviz.views.charts import CHARTS
 from cgviz.views.charts.convergence import MEASURES
-from cgviz.views.figure import figure_of
-from cgviz.views.layers import LAYERS, in_space
-from cgviz.views.space import obstacle
+from cgviz.views.layers import LAYERS
 
-if TYPE_CHECKING:
-    from cgviz.app.window import Window
+_ARROWS = {"Left": (-1, 0), "Right": (1, 0), "Up": (0, -1), "Down": (0, 1)}
+_AXIS_KEYS = (("Right", "Left"), ("Up", "Down"), ("PgUp", "PgDown"))
 
-
-@dataclass(frozen=True)
-class Action:
-    id: str
-    text: str
-    run: Callable[["Window"], object]
-    keys: str = ""
-    """Shortcuts, with "; " between them."""
-    hint: str = ""
-    checked: Callable[["Window"], bool] | None = None
-    enabled: Callable[["Window"], bool] | None = None
-    button: str = ""
-    """A shorter text for its button."""
-
-
-@dataclass(frozen=True)
-class Menu:
-    text: str
-    entries: "Entries | Callable[[Window], Entries]"
-    """A function is called each time that the menu opens."""
-
-
-Entries = list[Action | Menu | None]
-"""None is a separator."""
-
-
-def _has_space(window: "Window") -> bool:
-    return window.document.study.problem.n <= 3
-
-
-def _setting(name: str, text: str, path: str, on: object, off: object, **more: object) -> Action:
-    """An action that is ticked when a field of the scene is `on`."""
-
-    def is_on(window: "Window") -> bool:
-        return bool(window.document.scene.get(path) == on)
-
-    def flip(window: "Window") -> None:
-        window.workspace.choose(path, off if is_on(window) else on)
-
-    return Action(name, text, flip, checked=is_on, **more)  # type: ignore[arg-type]
-
-
-def _member(kind: str, key: str, text: str, hint: str, applies: Callable[[Study], bool]) -> Action:
-    """An action that turns a layer or a chart on and off."""
-    read, write = member(f"view.{kind}s", key)
-
-    def flip(window: "Window") -> None:
-        study = window.document.study
-        window.document.edit(write(study, not read(study)))
-
-    def on(test: Callable[[Study], bool]) -> Callable[["Window"], bool]:
-        return lambda window: test(window.document.study)
-
-    return Action(f"{kind} {key}", text, flip, "", hint, on(read), on(applies))
-
-
-def _is_linear(window: "Window") -> bool:
-    return not window.document.study.nonlinear
-
-
-def _in_space(window: "Window") -> bool:
-    return in_space(window.document.study)
-
-
-def _theme(choice: str, text: str) -> Action:
-    return Action(
-        f"theme {choice}",
-        text,
-        lambda w: w.appearance.choose(choice),
-        checked=lambda w: w.appearance.choice == choice,
+NUDGE: Entries = [
+    Action(
+        f"nudge {axis} {sign}",
+        f"{'Raise' if sign > 0 else 'Lower'} Entry {axis + 1}",
+        partial(view_keys.nudge, axis=axis, steps=sign),
+        f"Alt+{key}",
+        enabled=partial(conditions.shows_axis, axis=axis),
     )
-
-
-def literal(text: str) -> str:
-    """Users' text as a menu entry, where & would mark a shortcut."""
-    return text.replace("&", "&&")
-
-
-def _recent(window: "Window") -> Entries:
-    return [
-        Action(f"recent {i}", literal(str(path)), partial(lambda p, w: w.files.open(p), path))
-        for i, path in enumerate(window.files.recent)
-    ] or [Action("no recent", "None yet", lambda _: None, enabled=lambda _: False)]
-
-
-def _examples(window: "Window") -> Entries:
-    def group(names: list[str]) -> Iterator[Action]:
-        for name in names:
-            scene, run = load_example(name), partial(commands.open_example, name=name)
-            yield Action(f"example {name}", literal(scene.title), run, hint=scene.description)
-
-    (_, first), *others = example_groups().items()
-    return [*group(first), None, *(Menu(title, list(group(names))) for title, names in others)]
-
-
-def _panels(window: "Window") -> Entries:
-    study = window.document.study
-    names = {None: "None"} | {each.id: each.name(study) for each in figure_of(study).panels}
-    return [
+    for axis, keys in enumerate(_AXIS_KEYS)
+    for sign, key in zip((1, -1), keys, strict=True)
+]
+ZOOM: Entries = [
+    Action(
+        f"zoom {name.lower()}",
+        f"&{name}",
+        partial(view_keys.zoom, factor=factor),
+        keys,
+        enabled=conditions.in_space,
+    )
+    for name, factor, keys in (("In", 1.25, "Ctrl++; Ctrl+="), ("Out", 0.8, "Ctrl+-"))
+]
+PAN: Entries = [
+    Action(
+        f"pan {key.lower()}",
+        f"&{key}",
+        partial(view_keys.shift, right=-x, down=-y, orbit=False),
+        f"Ctrl+{key}",
+        enabled=conditions.in_space,
+    )
+    for key, (x, y) in _ARROWS.items()
+]
+ORBIT: Entries = [
+    Action(
+        f"orbit {key.lower()}",
+        f"&{key}",
+        partial(view_keys.shift, right=x, down=y, orbit=True),
+        f"Shift+{key}",
+        enabled=conditions.can_orbit,
+    )
+    for key, (x, y) in _ARROWS.items()
+]
+GO_TO: Entries = [
+    Action("go to figure", "Fi&gure", lambda w: w.workspace.setFocus(), "Ctrl+0"),
+    *(
         Action(
-            f"maximise {key}",
-            literal(name),
-            partial(lambda key, w: w.workspace.maximise(key), key),
-            checked=partial(lambda key, w: w.workspace.maximised == key, key),
+            f"go to {name.lower()}",
+            f"&{name}",
+            partial(lambda i, w: w.tabs.go_to(i), i),
+            f"Ctrl+{i + 1}",
+            hint,
+            enabled=conditions.shows_controls,
         )
-        for key, name in names.items()
-    ]
-
-
-def _lessons(window: "Window") -> Entries:
-    return [
+        for i, (name, hint) in enumerate(TABS.items())
+    ),
+    *(
         Action(
-            f"lesson {lesson.name}",
-            f"{i + 1}. {literal(lesson.title)}{' ✓' * window.tutor.is_finished(lesson)}",
-            partial(lambda i, w: w.tutor.open(i), i),
+            f"go to {name.lower()}",
+            f"&{name}",
+            partial(commands.show_numbers, page=i),
+            f"Ctrl+{i + 4}",
+            enabled=conditions.shows_numbers,
         )
-        for i, lesson in enumerate(window.tutor.course.lessons)
-    ]
-
-
-def _open_course(window: "Window") -> None:
-    if folder := dialogs.ask_for_folder(window, "Open a Folder of Lessons", window.files.folder):
-        try:
-            window.tutor.take_up(folder)
-        except InputError as error:
-            dialogs.report(window, f"Could not open the lessons in {folder.name}.", str(error))
-
-
-def _in_lesson(window: "Window") -> bool:
-    return window.tutor.lesson is not None
-
-
-def _has_solution(window: "Window") -> bool:
-    task = window.tutor.lesson and window.tutor.lesson.task
-    try:
-        return bool(task and task.solved(window.tutor.start.scene))
-    except InputError:
-        return True  # The button then says what is wrong with it.
-
-
+        for i, name in enumerate(("Steps", "Formulas"))
+    ),
+]
 FILE: Entries = [
     Action("open", "&Open…", lambda w: w.files.choose_and_open(), "Ctrl+O"),
-    Menu("Open &Recent", _recent),
+    Menu("Open &Recent", dynamic_menus.recent),
     Action("save", "&Save", lambda w: w.files.save(), "Ctrl+S"),
     Action("save as", "Save &As…", lambda w: w.files.save_as(), "Ctrl+Shift+S"),
     None,
@@ -191,7 +110,7 @@ FILE: Entries = [
     ),
     Action("save steps csv", "Save Steps as &CSV…", lambda w: table_export.save_steps(w, "csv")),
     Action(
-        "save steps latex", "Save Steps as &LaTeX…", lambda w: table_export.save_steps(w, "latex")
+        "save steps latex", "Save Steps as La&TeX…", lambda w: table_export.save_steps(w, "latex")
     ),
     None,
     Action("quit", "&Quit", lambda w: w.close(), "Ctrl+Q"),
@@ -230,7 +149,10 @@ EDIT: Entries = [
         lambda w: table_export.copy_formulas(w, latex=True),
     ),
     None,
-    _setting("exact", "E&xact Fractions", "precision", "exact", "float64", enabled=_is_linear),
+    Menu("&Nudge x₀", NUDGE),
+    setting(
+        "exact", "E&xact Fractions", "precision", "exact", "float64", enabled=conditions.is_linear
+    ),
 ]
 VIEW: Entries = [
     Action(
@@ -239,9 +161,13 @@ VIEW: Entries = [
         commands.fit,
         "F",
         "Fit the view to the runs, and reset the cameras",
-        enabled=_has_space,
+        enabled=conditions.can_fit,
     ),
-    _setting(
+    Menu("&Zoom", ZOOM),
+    Menu("P&an", PAN),
+    Menu("Or&bit", ORBIT),
+    None,
+    setting(
         "overlay",
         "&Overlay",
         "view.overlay",
@@ -249,9 +175,9 @@ VIEW: Entries = [
         False,
         keys="O",
         hint="Show all methods in one pair of panels",
-        enabled=_has_space,
+        enabled=conditions.can_overlay,
     ),
-    _setting(
+    setting(
         "3d",
         "&3D Surface",
         "view.surface",
@@ -265,24 +191,26 @@ VIEW: Entries = [
     Menu(
         "Lo&wer Row",
         [
-            _setting(
+            setting(
                 f"lower {key}",
                 text,
                 "view.lower_row",
                 key,
                 key,
-                enabled=_in_space
+                enabled=conditions.in_space
                 if key in ("stretched", "none")
-                else lambda w: _in_space(w) and _is_linear(w),
+                else lambda w: conditions.in_space(w) and conditions.is_linear(w),
             )
             for key, text in LOWER_ROWS.items()
         ],
     ),
-    Menu("&Layers", [_member("layer", k, v.name, v.hint, v.applies) for k, v in LAYERS.items()]),
-    Menu("&Charts", [_member("chart", k, v.title, v.hint, v.applies) for k, v in CHARTS.items()]),
+    Menu("&Layers", [membership("layer", k, v.name, v.hint, v.applies) for k, v in LAYERS.items()]),
+    Menu(
+        "&Charts", [membership("chart", k, v.title, v.hint, v.applies) for k, v in CHARTS.items()]
+    ),
     Menu(
         "&Plot",
-        [_setting(f"measure {k}", m.choice, "view.measure", k, k) for k, m in MEASURES.items()],
+        [setting(f"measure {k}", m.choice, "view.measure", k, k) for k, m in MEASURES.items()],
     ),
     None,
     Action(
@@ -293,7 +221,7 @@ VIEW: Entries = [
         "Full screen, with large type",
         lambda w: w.presenter.active,
     ),
-    Menu("&Maximise", _panels),
+    Menu("&Maximise", dynamic_menus.panels),
     Action(
         "maximise",
         "Maximise &Next Panel",
@@ -302,18 +230,45 @@ VIEW: Entries = [
         "Each panel in turn, then all; or double-click a panel's title",
     ),
     None,
+    Menu("&Go To", GO_TO),
     Menu(
         "&Theme",
-        [_theme("system", "As the &System"), _theme("light", "&Light"), _theme("dark", "&Dark")],
+        [theme("system", "As the &System"), theme("light", "&Light"), theme("dark", "&Dark")],
     ),
     Action("reset layout", "&Reset Layout", lambda w: w.layout_memory.reset()),
 ]
 PLAY: Entries = [
-    Action("play", "&Play or Pause", lambda w: w.playback.toggle(), "Space"),
-    Action("previous", "Step &Back", lambda w: w.playback.step(-1), "Left"),
-    Action("next", "Step &Forward", lambda w: w.playback.step(1), "Right"),
-    Action("first", "Go to &Start", lambda w: w.playback.seek(0), "Home"),
-    Action("last", "Go to &End", lambda w: w.playback.seek(w.playback.last), "End"),
+    Action(
+        "play",
+        "&Play or Pause",
+        lambda w: w.playback.toggle(),
+        "Space",
+        enabled=conditions.has_steps,
+    ),
+    Action(
+        "previous",
+        "Step &Back",
+        lambda w: w.playback.step(-1),
+        "Left",
+        enabled=conditions.can_go_back,
+    ),
+    Action(
+        "next", "Step &Forward", lambda w: w.playback.step(1), "Right", enabled=conditions.can_go_on
+    ),
+    Action(
+        "first",
+        "Go to &Start",
+        lambda w: w.playback.seek(0),
+        "Home",
+        enabled=conditions.can_go_back,
+    ),
+    Action(
+        "last",
+        "Go to &End",
+        lambda w: w.playback.seek(w.playback.last),
+        "End",
+        enabled=conditions.can_go_on,
+    ),
     Action(
         "loop",
         "&Loop",
@@ -329,21 +284,29 @@ PLAY: Entries = [
         lambda w: w.presenter.advance(1),
         "PgDown",
         "One step; when presenting, then the next lesson",
+        enabled=lambda w: w.presenter.active or conditions.can_go_on(w),
     ),
-    Action("go back", "&Go Back", lambda w: w.presenter.advance(-1), "PgUp"),
+    Action(
+        "go back",
+        "&Go Back",
+        lambda w: w.presenter.advance(-1),
+        "PgUp",
+        enabled=lambda w: w.presenter.active or conditions.can_go_back(w),
+    ),
     Action(
         "cancel",
         "&Cancel or Leave",
         lambda w: w.presenter.escape(),
         "Esc",
         "Cancel the runs, restore the panels, or stop presenting",
+        enabled=conditions.can_escape,
     ),
     Action(
         "play stretch",
         "Play the S&tretch",
         lambda w: w.stretch_player.toggle(),
         "S",
-        enabled=lambda w: _in_space(w) and not obstacle(w.document.study),
+        enabled=conditions.can_stretch,
     ),
 ]
 LESSONS: Entries = [
@@ -353,8 +316,8 @@ LESSONS: Entries = [
         lambda w: w.tutor.take_up(None),
         hint="From Ax = b to conjugate gradients",
     ),
-    Menu("&Go to Lesson", _lessons),
-    Action("open course", "&Open a Folder of Lessons…", _open_course),
+    Menu("&Go to Lesson", dynamic_menus.lessons),
+    Action("open course", "&Open a Folder of Lessons…", commands.open_course),
     None,
     Action(
         "previous lesson",
@@ -379,7 +342,7 @@ LESSONS: Entries = [
         "Start O&ver",
         lambda w: w.tutor.turn(0),
         hint="Set this lesson's scene up again",
-        enabled=_in_lesson,
+        enabled=conditions.in_lesson,
         button="Start over",
     ),
     Action(
@@ -387,17 +350,23 @@ LESSONS: Entries = [
         "Show &Me",
         lambda w: w.tutor.show_solution(),
         hint="Do the task for me",
-        enabled=_has_solution,
+        enabled=conditions.has_solution,
         button="Show me",
     ),
     Action(
         "leave lessons",
         "&Leave the Lessons",
-        lambda w: w.tutor.leave(),
+        commands.leave_lessons,
         hint="Go back to your own scene",
-        enabled=_in_lesson,
+        enabled=conditions.in_lesson,
         button="Leave",
     ),
+]
+HELP: Entries = [
+    Action("help", "&Keys and Mouse", partial(commands.show_help, page=0), "F1"),
+    Action("notation", "&Notation", partial(commands.show_help, page=2), "Shift+F1"),
+    None,
+    Action("about", "&About cgviz", commands.about),
 ]
 
 MENUS = [
@@ -405,9 +374,9 @@ MENUS = [
     Menu("&Edit", EDIT),
     Menu("&View", VIEW),
     Menu("&Play", PLAY),
-    Menu("E&xamples", _examples),
+    Menu("E&xamples", dynamic_menus.examples),
     Menu("&Lessons", LESSONS),
-    Menu("&Help", [Action("about", "&About cgviz", commands.about)]),
+    Menu("&Help", HELP),
 ]
 SWITCHES = ["3d", "overlay", "fit", "export"]
 """The actions that also have a button in the playback bar."""

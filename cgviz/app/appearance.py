@@ -2,6 +2,7 @@
 
 from PySide6.QtCore import QObject, QSettings, Qt, Signal
 from PySide6.QtGui import QColor, QGuiApplication, QPalette
+from PySide6.QtWidgets import QApplication, QWidget
 
 from cgviz.views.theme import DARK, LIGHT, THEMES, Theme, blend
 
@@ -28,6 +29,13 @@ class Appearance(QObject):
         self.choice = choice
         self._settings.setValue("theme", choice)
         self.changed.emit()
+
+    def colour(self, window: QWidget) -> None:
+        colours = palette(self.theme)
+        # Inside someone else's application, only this window is ours to colour.
+        if QApplication.applicationName() == "cgviz":
+            QApplication.setPalette(colours)
+        window.setPalette(colours)
 
 
 def palette(theme: Theme) -> QPalette:

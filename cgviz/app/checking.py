@@ -47,8 +47,7 @@ def show_report(window: "Window") -> None:
     report = window.document.study.report
     if report is None:
         return
-    tabs = window.tabs
-    tabs.setCurrentIndex([tabs.tabText(i) for i in range(tabs.count())].index("Runs"))
+    window.tabs.setCurrentWidget(window.tabs.runs)
     if not window.presenter.active:
         window.controls_dock.show()
     window.playback.seek(window.playback.last if not report.step else report.step)

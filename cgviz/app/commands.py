@@ -2,9 +2,12 @@
 
 from typing import TYPE_CHECKING
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QMessageBox
 
+from cgviz.app import dialogs
 from cgviz.formats.examples import load_example
+from cgviz.model.errors import InputError
 from cgviz.scene.view import Navigation
 from cgviz.version import __version__
 
@@ -20,7 +23,8 @@ def open_example(window: "Window", name: str) -> None:
         window.playback.play()
         window.workspace.explain(scene.description)
 
-    window.document.open(scene, then=begin)
+    if window.unsaved.may_replace():
+        window.document.open(scene, then=begin)
 
 
 def export(window: "Window") -> None:
@@ -73,3 +77,28 @@ def about(window: "Window") -> None:
         f"<b>cgviz {__version__}</b><p>Steepest descent, conjugate directions and conjugate "
         "gradients, made visible.</p><p>MIT licence.</p>",
     )
+
+
+def open_course(window: "Window") -> None:
+    if folder := dialogs.ask_for_folder(window, "Open a Folder of Lessons", window.files.folder):
+        try:
+            window.tutor.take_up(folder)
+        except InputError as error:
+            dialogs.report(window, f"Could not open the lessons in {folder.name}.", str(error))
+
+
+def leave_lessons(window: "Window") -> None:
+    if window.unsaved.may_leave_lesson():
+        window.tutor.leave()
+
+
+def show_numbers(window: "Window", page: int) -> None:
+    tabs = window.workspace.steps.tabs
+    tabs.setCurrentIndex(page)
+    tabs.setFocus(Qt.FocusReason.ShortcutFocusReason)
+
+
+def show_help(window: "Window", page: int) -> None:
+    from cgviz.app.help import Help
+
+    (window.findChild(Help) or Help(window)).turn_to(page)

@@ -2,9 +2,12 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import Literal
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+
+Button = QMessageBox.StandardButton
 
 
 def report(
@@ -18,9 +21,32 @@ def report(
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     if remedy:
         text, run = remedy
-        box.addButton(QMessageBox.StandardButton.Cancel)
-        box.addButton(text, QMessageBox.ButtonRole.AcceptRole).clicked.connect(lambda: run())
+        box.addButton(Button.Cancel).setToolTip("Leave the scene as it is (Esc)")
+        button = box.addButton(text, QMessageBox.ButtonRole.AcceptRole)
+        button.setToolTip("Try again in this way")
+        button.clicked.connect(lambda: run())
+    else:
+        box.addButton(Button.Ok).setToolTip("Return to the window (Esc)")
     box.open()
+
+
+def ask_about_changes(parent: QWidget, name: str) -> Literal["save", "discard", "cancel"]:
+    box = QMessageBox(
+        QMessageBox.Icon.Question, "cgviz", f"Save the changes to {name}?", parent=parent
+    )
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    for button, text, hint in (
+        (Button.Save, "&Save", "Save the scene, then go on"),
+        (Button.Discard, "&Discard", "Go on, and leave the file as it is"),
+        (Button.Cancel, "&Cancel", "Stay with this scene (Esc)"),
+    ):
+        widget = box.addButton(button)
+        widget.setText(text)
+        widget.setToolTip(hint)
+    box.setDefaultButton(Button.Save)
+    answer = box.exec()
+    box.deleteLater()
+    return "save" if answer == Button.Save else "discard" if answer == Button.Discard else "cancel"
 
 
 def ask_to_open(parent: QWidget, title: str, folder: Path, kinds: str) -> Path | None:

@@ -28,7 +28,11 @@ class Origin:
     """Where a scene came from. Its undo steps share this, so undo never undoes a save."""
 
     path: Path | None
-    saved: Scene
+    saved: Scene | None
+    """None if what the file holds is not known."""
+
+    def lacks(self, scene: Scene) -> bool:
+        return self.saved is None or not scene.same_content(self.saved)
 
 
 class Memento(NamedTuple):
@@ -38,6 +42,10 @@ class Memento(NamedTuple):
     origin: Origin
     past: tuple[tuple[Scene, Origin], ...]
     future: tuple[tuple[Scene, Origin], ...]
+
+    @property
+    def modified(self) -> bool:
+        return self.origin.lacks(self.study.scene)
 
 
 class Document(QObject):
@@ -61,7 +69,9 @@ class Document(QObject):
         self._future: deque[tuple[Scene, Origin]] = deque()
         self._before_drag: Study | None = None
         self._awaited: Scene | Callable[[], Scene] | None = None
+        self._streak = ""
         self.worker = Worker(self)
+        self.worker.crashed.connect(self.cancel)
 
     @property
     def scene(self) -> Scene:
@@ -73,7 +83,7 @@ class Document(QObject):
 
     @property
     def modified(self) -> bool:
-        return not self.scene.same_content(self._origin.saved)
+        return self._origin.lacks(self.scene)
 
     @property
     def dragging(self) -> bool:
@@ -92,11 +102,14 @@ class Document(QObject):
         """Whether an edit is still being set up, so that the scene is not yet the new one."""
         return self._awaited is not None
 
-    def edit(self, scene: Scene | Callable[[], Scene], refuse: Refuse | None = None) -> None:
+    def edit(
+        self, scene: Scene | Callable[[], Scene], refuse: Refuse | None = None, streak: str = ""
+    ) -> None:
         """Make a scene current, or leave all as it was and give the reason to `refuse`.
 
         A function that makes the scene, as by reading a file, is called off the GUI thread.
         Without `refuse`, a reason that is known at once is raised, and a later one is signalled.
+        Edits in a row that name the same `streak` are undone as one.
         """
         before = self.scene
         if isinstance(scene, Scene) and isinstance(self._awaited, Scene):
@@ -104,7 +117,8 @@ class Document(QObject):
 
         def arrive(earlier: Scene) -> None:
             if not self.dragging:
-                self._remember(earlier)
+                goes_on = streak and streak == self._streak and self._past
+                self._remember(self._past.pop()[0] if goes_on else earlier, streak)
 
         if isinstance(scene, Scene):
             self._go(tidied(scene, before), arrive, refuse)
@@ -128,7 +142,7 @@ class Document(QObject):
     def resume(self) -> None:
         """Carry out the runs that are waiting or were cancelled."""
         if self.study.has(Status.RUNNING) or self.study.has(Status.CANCELLED):
-            self._start(self.scene, lambda _: self.settled.emit(), self._refuse_late)
+            self._start(self.scene, None, self._refuse_late)
 
     def begin_drag(self) -> None:
         """Until `end_drag`, all edits count as one."""
@@ -180,6 +194,11 @@ class Document(QObject):
 
     def mark_saved(self, path: Path) -> None:
         self._origin.path, self._origin.saved = path, self.scene
+        self._streak = ""
+        self.settled.emit()
+
+    def mark_unsaved(self) -> None:
+        self._origin.saved = None
         self.settled.emit()
 
     def undo(self) -> None:
@@ -200,7 +219,7 @@ class Document(QObject):
             self._go(source[-1][0], arrive, None)
 
     def _take_origin(self, origin: Origin) -> None:
-        self._origin = origin
+        self._origin, self._streak = origin, ""
         self.replaced.emit()
         self.settled.emit()
 
@@ -229,23 +248,28 @@ class Document(QObject):
         self._show(study)
         arrive(earlier)
 
-    def _start(self, scene: Scene | Callable[[], Scene], arrive: Arrive, refuse: Refuse) -> None:
+    def _start(
+        self, scene: Scene | Callable[[], Scene], arrive: Arrive | None, refuse: Refuse
+    ) -> None:
+        """With no `arrive`, the scene is the current one, and only its runs are awaited."""
+
         def deliver(study: Study) -> None:
             earlier, first, self._awaited = self.scene, self.waiting, None
             # After the first delivery, the user may have changed how the scene looks.
             self._show(study if first else study.showing(earlier))
-            if first:
+            if first and arrive:
                 arrive(earlier)
             elif self.worker.job is None:
                 self.settled.emit()
 
         def fail(error: InputError) -> None:
-            self._awaited = None
+            was_edit, self._awaited = self.waiting, None
             if self.study.has(Status.RUNNING):
-                self.cancel()
+                # The runs that a refused edit interrupted are not at fault.
+                (self.resume if was_edit else self.cancel)()
             refuse(error)
 
-        self._awaited = scene
+        self._awaited = scene if arrive else None
         make = (lambda: scene) if isinstance(scene, Scene) else scene
         self.worker.start(
             Job(deliver, fail, "Setting up…"), partial(solve_slowly, make, self.study)
@@ -258,8 +282,10 @@ class Document(QObject):
         self.study = study
         self.changed.emit()
 
-    def _remember(self, before: Scene) -> None:
+    def _remember(self, before: Scene, streak: str = "") -> None:
+        self._streak = ""
         if not before.same_content(self.scene):
+            self._streak = streak
             self._past.append((before, self._origin))
             self._future.clear()
         self.settled.emit()

@@ -50,6 +50,7 @@ class ExportDialog(QDialog):
         self.progress = ExportProgress()
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.cancel_button = buttons.button(QDialogButtonBox.StandardButton.Cancel)
+        self.cancel_button.setToolTip("Stop the export, or close this dialog")
         self.save_button = buttons.addButton("Save…", QDialogButtonBox.ButtonRole.AcceptRole)
         self.save_button.setToolTip("Choose where to write the file")
         row, picture, side = QHBoxLayout(self), QVBoxLayout(), QVBoxLayout()

@@ -15,6 +15,7 @@ class ExportProgress(QProgressBar):
     def __init__(self) -> None:
         super().__init__()
         self.setAccessibleName("Progress of the export")
+        self.setToolTip("The share of the frames that are drawn")
         self._steps: Generator[float, None, None] | None = None
         self._timer = QTimer(self, singleShot=True, interval=1)
         self._timer.timeout.connect(self._advance)

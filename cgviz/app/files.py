@@ -1,5 +1,7 @@
 """Opening and saving scenes, and the list of recent ones."""
 
+import os
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -24,10 +26,15 @@ _SCENE_FILTER = "Scenes and exported pictures (*.json *.png *.svg)"
 
 class Files:
     def __init__(
-        self, window: QWidget, document: Document, playback: Playback, settings: QSettings
+        self,
+        window: QWidget,
+        document: Document,
+        playback: Playback,
+        settings: QSettings,
+        may_replace: Callable[[], bool],
     ) -> None:
         self._window, self._document, self._playback = window, document, playback
-        self._settings = settings
+        self._settings, self._may_replace = settings, may_replace
 
     @property
     def recent(self) -> list[Path]:
@@ -47,7 +54,7 @@ class Files:
     @property
     def folder(self) -> Path:
         stored = Path(str(self._settings.value("folder", "")))
-        return (stored if stored.is_dir() else Path()).absolute()
+        return (stored if os.path.isdir(stored) else Path()).absolute()
 
     def suggestion(self, fallback: str, suffix: str) -> Path:
         path = self._document.path
@@ -69,8 +76,14 @@ class Files:
             step = self._document.scene.navigation.step
             self._playback.seek(self._playback.last if step is None else step)
 
-        refuse = partial(self._refuse, f"Could not open {path.name}.")
-        self._document.open(partial(load_scene, path), path, opened, refuse)
+        headline = f"Could not open {path.name}."
+        if not os.path.exists(path) and path in self.recent:
+            self._settings.setValue("recent", [str(each) for each in self.recent if each != path])
+            reason = f"{path} is no longer there, so it has been taken off the recent files."
+            dialogs.report(self._window, headline, reason)
+        elif self._may_replace():
+            refuse = partial(self._refuse, headline)
+            self._document.open(partial(load_scene, path), path, opened, refuse)
 
     def choose_and_load(self, role: str) -> None:
         title = f"Load {ROLES.get(role, role)}"

@@ -45,7 +45,8 @@ class Inspector(QAbstractScrollArea):
         self.setFont(font)
         self.setAccessibleName("Formulas")
         self.setFrameShape(QFrame.Shape.NoFrame)
-        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.setToolTip("The working of the step at the playhead; right-click to copy it")
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         for bar in (self.verticalScrollBar(), self.horizontalScrollBar()):
             bar.setSingleStep(12)

@@ -1,11 +1,14 @@
 """Opens the window, in an application of its own or in one that is already running."""
 
 import signal
+from contextlib import nullcontext
 from pathlib import Path
 
 from PySide6.QtCore import QEventLoop, Qt
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QMessageBox
 
+from cgviz.app.icons import app_icon
+from cgviz.app.mishaps import reporting_to
 from cgviz.app.window import Window
 from cgviz.scene.study import Study
 
@@ -25,6 +28,7 @@ def open_window(study: Study, path: Path | None = None) -> Window:
     """Show a window that stays alive until it is closed."""
     window = Window(study, path)
     window.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    window.setWindowIcon(app_icon())
     _open_windows.add(window)
     window.destroyed.connect(lambda: _open_windows.discard(window))
     if path:
@@ -33,19 +37,35 @@ def open_window(study: Study, path: Path | None = None) -> Window:
         window.playback.seek(study.scene.navigation.step)
     elif path is None:
         window.playback.play()
+    window.recovery.offer()
     window.show()
     return window
+
+
+def show_message(text: str, details: str, failed: bool) -> None:
+    """Say something in place of opening a window."""
+    application()
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    kind = QMessageBox.Icon.Warning if failed else QMessageBox.Icon.Information
+    box = QMessageBox(kind, "cgviz", text, QMessageBox.StandardButton.Ok)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setDetailedText(details)
+    box.setWindowIcon(app_icon())
+    box.exec()
 
 
 def wait_until_closed(window: Window) -> None:
     loop = QEventLoop()
     window.destroyed.connect(loop.quit)
-    loop.exec()
+    # A host application keeps its own way with uncaught errors.
+    with reporting_to(window) if QApplication.applicationName() == "cgviz" else nullcontext():
+        loop.exec()
 
 
 def run_window(study: Study, path: Path | None = None) -> int:
     app = application()
-    open_window(study, path)
+    window = open_window(study, path)
     # Python's own handler cannot run while Qt waits, which would leave Ctrl-C dead.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    return app.exec()
+    with reporting_to(window):
+        return app.exec()

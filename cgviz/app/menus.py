@@ -7,7 +7,8 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu
 
-from cgviz.app.actions import MENUS, Action, Entries, Menu
+from cgviz.app.actions import MENUS
+from cgviz.app.entries import Action, Entries, Menu
 from cgviz.app.icons import transport_icon
 from cgviz.model.errors import InputError
 
@@ -27,6 +28,10 @@ class Menus(QObject):
         window.document.settled.connect(self.refresh)
         window.document.worker.changed.connect(self.refresh)
         window.tutor.turned.connect(self.refresh)
+        window.presenter.switched.connect(self.refresh)
+        window.workspace.rearranged.connect(self.refresh)
+        self._reach: object = None
+        window.playback.moved.connect(self._follow_playhead)
         for signal in (window.playback.switched, window.appearance.changed):
             signal.connect(self.refresh)
             signal.connect(self._draw_icons)
@@ -84,7 +89,15 @@ class Menus(QObject):
             self._window.workspace.explain(str(error))
         self.refresh()
 
+    def _playhead_reach(self) -> tuple[bool, bool]:
+        return self._window.playback.can_move(-1), self._window.playback.can_move(1)
+
+    def _follow_playhead(self) -> None:
+        if self._playhead_reach() != self._reach:
+            self.refresh()
+
     def refresh(self) -> None:
+        self._reach = self._playhead_reach()
         for entry, action in self._stateful:
             self._update(entry, action)
 

@@ -72,6 +72,9 @@ class Playback(QObject):
         self._target = min(max(whole + direction, 0), self.last)
         self._start()
 
+    def can_move(self, direction: int) -> bool:
+        return self._timer.isActive() or self.position != (self.last if direction > 0 else 0)
+
     def _start(self) -> None:
         self._clock.start()
         self._timer.start()

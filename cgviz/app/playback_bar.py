@@ -71,6 +71,7 @@ class PlaybackBar(QWidget):
         self.scrubber.setMaximum(last * _TICKS_PER_STEP)
         self.scrubber.setValue(round(position * _TICKS_PER_STEP))
         self.scrubber.blockSignals(False)
+        self.scrubber.setEnabled(last > 0)
         # A fixed size spares the window a new layout in every frame.
         if (digits := max(len(f"{last:,}"), 3)) != self._counter_digits:
             self._counter_digits = digits

@@ -20,7 +20,7 @@ class Presenter(QObject):
 
     def toggle(self) -> None:
         window, self.active = self._window, not self.active
-        chrome: list[QWidget] = [window.menuBar(), window.controls_dock]
+        chrome: list[QWidget] = [window.menuBar(), window.controls_dock, window.notices]
         for widget in chrome:
             widget.setVisible(not self.active)
         window.workspace.present(self.active)

@@ -17,7 +17,7 @@ class ProgressRow(QWidget):
         self.bar = QProgressBar()
         self.bar.setAccessibleName("Progress")
         self.bar.setToolTip("Judged by how far the residual has fallen")
-        self.button = QPushButton()
+        self.button = QPushButton("Cancel", toolTip="Stop here (Esc)")
         self.button.setFocusPolicy(TAB_ONLY)
         self.button.clicked.connect(self._clicked)
         row = QHBoxLayout(self)

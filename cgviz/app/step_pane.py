@@ -34,12 +34,10 @@ _MENU = (
 
 
 class StepPane(QWidget):
-    def __init__(self, document: Document, playback: Playback) -> None:
+    def __init__(self, document: Document, playback: Playback, settings: QSettings) -> None:
         super().__init__()
         self._document, self._playback = document, playback
-        self._settings = QSettings(
-            QSettings.Format.IniFormat, QSettings.Scope.UserScope, "cgviz", "cgviz", self
-        )
+        self._settings = settings
         self._listed: object = None
         self._frame: Frame | None = None
         self.chooser = ComboBox()
@@ -78,6 +76,7 @@ class StepPane(QWidget):
         tabs.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         for name in _TABS:
             tabs.addTab(name)
+        tabs.setToolTip("Every step as a table (Ctrl+4), or one step's formulas (Ctrl+5)")
         stored = self._settings.value("step_tab")
         tabs.setCurrentIndex(_TABS.index(stored) if stored in _TABS else 0)
         self._pages.setCurrentIndex(tabs.currentIndex())

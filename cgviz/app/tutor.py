@@ -1,5 +1,6 @@
 """Leads through a course: opens its lessons, watches their tasks, and gives the scene back."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -27,10 +28,16 @@ class Tutor(QObject):
     """The task may stand differently."""
 
     def __init__(
-        self, document: Document, playback: Playback, settings: QSettings, parent: QObject
+        self,
+        document: Document,
+        playback: Playback,
+        settings: QSettings,
+        may_turn: Callable[[], bool],
+        parent: QObject,
     ) -> None:
         super().__init__(parent)
         self._document, self._playback, self._settings = document, playback, settings
+        self._may_turn = may_turn
         self._course: Course | None = None
         self.own: tuple[Memento, float] | None = None
         """The user's scene and playhead, while a lesson is open."""
@@ -56,6 +63,10 @@ class Tutor(QObject):
             self._course = _load(None)
         return self._course
 
+    def own_work(self) -> Memento:
+        """The user's own scene, whether it is on show or set aside."""
+        return self.own[0] if self.own else self._document.memento()
+
     def take_up(self, folder: Path | None) -> None:
         """Begin a lecturer's course, or the built-in one."""
         self._open(_load(folder), 0)
@@ -66,6 +77,8 @@ class Tutor(QObject):
     def _open(self, course: "Course", index: int, step: int | None = None) -> None:
         lesson = course.lessons[index]
         scene = lesson.scene()
+        if not self._may_turn():
+            return
         first = scene.navigation.step if step is None else step
 
         def begin() -> None:
@@ -83,7 +96,12 @@ class Tutor(QObject):
 
         own = self.own or (self._document.memento(), self._playback.position)
         self._previous, self.lesson, self.own = self.lesson or self._previous, None, None
-        self._document.open(scene, then=begin, refuse=refuse)
+        try:
+            self._document.open(scene, then=begin, refuse=refuse)
+        except Exception:
+            self.own = own  # Whatever went wrong, the user's scene must come back.
+            self.leave()
+            raise
         if self.lesson or self._document.waiting:
             self.own = own
 

@@ -32,6 +32,8 @@ class Job:
 
 class Worker(QObject):
     changed = Signal()
+    crashed = Signal()
+    """The job has ended in an unexpected exception, which is about to be raised."""
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -78,6 +80,9 @@ class Worker(QObject):
                 job.refuse(error)
             except MemoryError:
                 job.refuse(InputError("There is not enough memory for this."))
+            except Exception:
+                self.crashed.emit()
+                raise
             else:
                 job.deliver(result)
             return

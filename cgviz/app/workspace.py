@@ -1,12 +1,13 @@
 """The middle of the window: the figure, the numbers and the playback bar, kept in step."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSettings, Qt, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
 from cgviz.app.appearance import Appearance
 from cgviz.app.banner import Banner
 from cgviz.app.document import Document
+from cgviz.app.notices import Notices
 from cgviz.app.playback import Playback
 from cgviz.app.playback_bar import PlaybackBar
 from cgviz.app.progress_row import ProgressRow
@@ -27,16 +28,22 @@ _SLIDE_HEIGHT, _LONE_PANEL_HEIGHT = 600, 450
 class Workspace(QWidget):
     """It also listens to the canvases, and passes their gestures to the document."""
 
-    def __init__(self, document: Document, playback: Playback, appearance: Appearance) -> None:
+    rearranged = Signal()
+    """A panel has been maximised or restored."""
+
+    def __init__(
+        self, document: Document, playback: Playback, appearance: Appearance, settings: QSettings
+    ) -> None:
         super().__init__()
         self._document, self._playback, self._appearance = document, playback, appearance
         self.maximised: str | None = None
         """The id of the one panel on show."""
         self._presenting = self._crowded = False
+        self.notices = Notices()
         self.banner = Banner()
         self.canvas = Canvas(self, "Figure")
         self.strip = Canvas(self, "Convergence plot")
-        self.steps = StepPane(document, playback)
+        self.steps = StepPane(document, playback, settings)
         self.bar = PlaybackBar(playback)
         self.progress = ProgressRow(document)
         self.toast = Toast(self.canvas)
@@ -54,6 +61,7 @@ class Workspace(QWidget):
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
+        column.addWidget(self.notices)
         column.addWidget(self.banner)
         column.addWidget(self.splitter, 1)
         column.addWidget(self.progress)
@@ -110,6 +118,7 @@ class Workspace(QWidget):
         """Show one panel alone; the same again, or None, brings the others back."""
         self.maximised = None if panel == self.maximised else panel
         self.refresh()
+        self.rearranged.emit()
 
     def maximise_next(self) -> None:
         ids = [None, *(panel.id for panel in figure_of(self._document.study).panels)]

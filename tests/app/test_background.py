@@ -165,6 +165,13 @@ def test_a_late_refusal_with_no_field_appears_over_the_figure(setting_up, gate):
     assert steps(setting_up) == 20
 
 
+def test_a_refused_edit_lets_the_run_go_on(running, gate):
+    running.type("recipe n", "1e12")
+    release(running, gate)
+    assert running.error("recipe n")
+    assert (ending(running), steps(running)) == ("converged, 30", 30)
+
+
 def test_closing_ends_the_run_and_its_thread(running, gate):
     worker = running.window.document.worker
     job = worker.job

@@ -61,7 +61,7 @@ def test_errors_appear_beside_the_field_and_the_picture_stays(app):
         ("maxiter", "2.5", "whole"),
     ]:
         app.type(name, text)
-        app.menu("View", "Fit")
+        app.window.document.navigate(before.navigation)
         assert reason in app.error(name)
         assert app.scene == before
         assert_allclose(app.path("cd")[1], (-2, -2 / 3))

@@ -18,7 +18,7 @@ IMAGE = "\N{OBJECT REPLACEMENT CHARACTER}"
 
 def pane(app):
     QApplication.processEvents()
-    return app.window.lesson_pane
+    return app.window.lesson_dock.pane
 
 
 def push(app, text):

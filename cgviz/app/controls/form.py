@@ -33,6 +33,8 @@ def focus_wants(event: QEvent) -> bool:
     """Whether a key that is also a playback shortcut should go to the focused control."""
     if event.type() != QEvent.Type.ShortcutOverride or not isinstance(event, QKeyEvent):
         return False
+    if event.modifiers() & ~Qt.KeyboardModifier.KeypadModifier:
+        return False
     focus = QApplication.focusWidget()
     return any(isinstance(focus, kind) and event.key() in keys for kind, keys in _OWN_KEYS.items())
 
