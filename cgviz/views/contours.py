@@ -30,7 +30,8 @@ def contour_marks(stage: Stage) -> list[Mark]:
         return sampled_bands(partial(problem.rise, (low + high) / 2), low, high, stage.theme)
     # Only a typed function is quick enough to sample every few pixels.
     cell = 2.5 if isinstance(stage.study.scene.problem, Function) else 7
-    across, up = np.clip((high - low) / stage.pixel / cell, 30, 600 / cell).astype(int).tolist()
+    cells = np.nan_to_num((high - low) / stage.pixel / cell)
+    across, up = np.clip(cells, 30, 600 / cell).astype(int).tolist()
 
     def f(y: Array) -> Array:
         return problem.value(stage.space.original(y))

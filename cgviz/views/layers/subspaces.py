@@ -24,7 +24,7 @@ def gram_schmidt(stage: Stage) -> Iterator[Mark | Key]:
     study, run, theme = stage.study, stage.lead.run, stage.theme
     n, euclidean = study.problem.n, study.scene.view.inner_product == "euclidean"
     given = run.rs[: min(n, run.iterations)] if run.method == "cg" else run.us
-    if given is None:
+    if given is None or not len(given):
         return
     if run.precond != "none":
         given = np.linalg.solve(
