@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 _Made = TypeVar("_Made")
 
 _DIFFERS = 1
-_BAD_INPUT = 2
+BAD_INPUT = 2
 # What a shell reports for a program that SIGINT or SIGPIPE has ended.
 _INTERRUPTED = 130
 _PIPE_CLOSED = 141
@@ -48,7 +48,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _run(sys.argv[1:] if argv is None else argv)
     except InputError as error:
         print(f"cgviz: {error}", file=sys.stderr)
-        return _BAD_INPUT
+        return BAD_INPUT
     except KeyboardInterrupt:
         return _INTERRUPTED
     except BrokenPipeError:
@@ -62,7 +62,7 @@ def _run(words: Sequence[str]) -> int:
         _print("")
         return 0
     commands = {
-        "window": _window,
+        "window": run_window_command,
         "solve": _solve,
         "export": _export,
         "check": _check,
@@ -71,7 +71,7 @@ def _run(words: Sequence[str]) -> int:
     return commands[options.command](options)
 
 
-def _window(options: Namespace) -> int:
+def run_window_command(options: Namespace) -> int:
     from cgviz.scene.study import prepare
 
     # The window solves in the background, so that it opens at once.

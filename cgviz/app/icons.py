@@ -1,10 +1,11 @@
-"""Icons, drawn in the theme's colours."""
+"""The app's icon, and those drawn in the theme's colours."""
 
 from functools import partial
 
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QIcon, QPainter
 
+from cgviz.formats.examples import resource_folder
 from cgviz.views.paint.ink import bitmap, brush
 from cgviz.views.paint.markers import draw_marker
 from cgviz.views.theme import Style, Theme
@@ -22,6 +23,10 @@ _SHAPES: dict[str, list[list[tuple[float, float]]]] = {
     "last": [[(3, 3), (11, 8), (3, 13)], _bar(11)],
 }
 _MIRRORED = {"previous": "next", "first": "last"}
+
+
+def app_icon() -> QIcon:
+    return QIcon(str(resource_folder() / "icon.svg"))
 
 
 def transport_icon(name: str, theme: Theme) -> QIcon:
