@@ -1,0 +1,151 @@
+"""The commands and flags of the command line, with their help and examples."""
+
+from typing import Any
+
+# Flag, name of its value (None for a switch), help.
+Flags = tuple[tuple[str, str | None, str], ...]
+
+SCENE_FLAGS: dict[str, Flags] = {
+    "problem": (
+        ("--example", "NAME", "one from 'cgviz examples' (default: classic)"),
+        (
+            "--A",
+            "MATRIX",
+            'a file, or as in "3 2; 2 6"; with no SCENE or --example, b and x0 are reset',
+        ),
+        ("--normal-equations", None, "minimise ||b - Ax||, for an A that is not symmetric"),
+        ("--b", "VECTOR", "a file, zeros, ones (the default with --A), or as in 2,-8"),
+        ("--c", "NUMBER", "the constant in f(x) = x'Ax/2 - b'x + c"),
+        ("--solution", "VECTOR", "x*, in place of --b: sets b = Ax*"),
+        ("--x0", "VECTOR", "the start, written like --b (default with --A: zeros)"),
+    ),
+    "function that is not quadratic": (
+        ("--function", "TEXT", 'f(x, y), as in "(1-x)^2 + 100(y-x^2)^2"'),
+        ("--logistic", "FILE", "logistic regression on a table; --mu regularises (default: 1)"),
+        ("--label", "COLUMN", "its column of labels, by name or number (default: found)"),
+        ("--line-search", "NAME", "wolfe (default), exact, armijo or quadratic"),
+        ("--c1", "NUMBER", "the constant of sufficient decrease (default: 1e-4)"),
+        ("--c2", "NUMBER", "the constant of curvature (default: 0.1)"),
+        ("--restart", "WHEN", "a number of steps, powell, both as in 20,powell, or none (default)"),
+    ),
+    "generated problem": (
+        (
+            "--generate",
+            "FAMILY",
+            "random, clustered, uniform, strakos, hilbert, poisson1d, poisson2d or assimilation",
+        ),
+        ("--n", "N", "the number of unknowns (default: 60)"),
+        ("--mu", "NUMBER", "the least eigenvalue (default: 1)"),
+        ("--L", "NUMBER", "the greatest eigenvalue (default: 100)"),
+        ("--clusters", "N", "clustered: how many (default: 4)"),
+        ("--spread", "NUMBER", "clustered: the relative width of each (default: 0)"),
+        ("--rho", "NUMBER", "strakos: the crowding at the low end (default: 0.9)"),
+        ("--noise", "NUMBER", "assimilation: the observations' deviation (default: 1)"),
+        ("--seed", "N", "for every random choice (default: 0)"),
+    ),
+    "methods": (
+        (
+            "--method",
+            "LIST",
+            "any of sd (steepest descent), cd (conjugate directions), cg (conjugate gradients), "
+            "gd (gradient descent), od (orthogonal directions), and the nonlinear CG rules fr, pr, "
+            "pr+, hs, dy (default: sd,cd,cg; no cd if n > 100; sd,fr,pr+ for a function)",
+        ),
+        ("--precond", "LIST", "preconditioners: one run with each of none, jacobi, ssor, ic0"),
+        ("--reorthogonalise", None, "keep the residuals of cg orthogonal"),
+        (
+            "--directions",
+            "ROWS",
+            "for cd and od: one a row; or axes, eigenvectors, random, residuals",
+        ),
+        ("--no-conjugate", None, "use the directions as given, without Gram-Schmidt"),
+        ("--step-size", "NUMBER", "the fixed step of gd (default: the best one)"),
+        ("--precision", "NAME", "float16, float32, float64 (default) or exact"),
+        ("--rtol", "NUMBER", "stop at ||r|| <= max(rtol ||r0||, atol) (default: 1e-8)"),
+        ("--atol", "NUMBER", "see --rtol (default: 0)"),
+        ("--maxiter", "N", "the step limit (default: the larger of 1000 and 20n)"),
+    ),
+    "your own solver": (("--iterates", "FILE", "draw these iterates, one a row, as one more run"),),
+    "view": (
+        ("--overlay", None, "draw all methods in one pair of panels"),
+        ("--3d", None, "for n = 2, draw the surface of f"),
+        ("--layers", "LIST", "add these layers, as in vectors,line-search"),
+        ("--charts", "LIST", "add these charts, as in line-search,error-bars"),
+        ("--bounds", None, "draw the Kantorovich and Chebyshev bounds"),
+        (
+            "--measure",
+            "NAME",
+            "what to plot: residual, error, error_a (in the A-norm) or gap (f - f*)",
+        ),
+    ),
+    "any field of a scene file": (
+        ("--set", "PATH=VALUE", "as in view.lower_row=none; VALUE is JSON or a bare word"),
+    ),
+}
+OWN_FLAGS: dict[str, Flags] = {
+    "solve": (("--format", "NAME", "table (default), json, csv or latex"),),
+    "check": (("--format", "NAME", "text (default) or json"),),
+    "export": (
+        ("--output", "FILE", "a .png, .svg, .pdf, .gif or .mp4 file; or frames, as in f%%03d.png"),
+        ("--panels", "LIST", "only these, as in cg,cg-stretched,residual (default: all)"),
+        ("--size", "WxH", "the layout size in pixels at 96 dpi, as in 1200x800"),
+        ("--dpi", "N", "scales the picture, with its text and lines (default: 96)"),
+        ("--step", "K", "show the runs at this step; 1.5 is halfway along the second"),
+        ("--theme", "NAME", "light (default) or dark"),
+        ("--no-scene", None, "do not embed the scene, which lets cgviz reopen a .png or .svg"),
+        ("--animate", "MOTION", "playback (default for .gif, .mp4 and frames), stretch or orbit"),
+        ("--fps", "N", "frames a second (default: 25, or fewer to keep a GIF under 3 MB)"),
+        ("--seconds", "S", "the duration (default: suited to the motion)"),
+    ),
+}
+SHORT = {"--output": ["-o"]}
+SETTINGS: dict[str, dict[str, Any]] = {
+    "--format": {"choices": ("table", "json", "csv", "latex"), "default": "table"},
+    "--output": {"required": True},
+    "--theme": {"choices": ("light", "dark"), "default": "light"},
+    "--set": {"action": "append"},
+}
+COMMANDS = {
+    "solve": "print the steps of each method",
+    "export": "write a picture or an animation, with no display",
+    "check": "compare your own iterates with a method",
+    "examples": "list the examples",
+}
+EXAMPLES = (
+    "cgviz --example worst-zigzag",
+    'cgviz --A "4 1; 1 3" --b 1,2 --x0 2,1',
+    "cgviz --generate poisson2d --n 400 --precond none,jacobi,ic0",
+    'cgviz --function "(1-x)^2 + 100(y-x^2)^2" --x0 -1.2,1',
+    "cgviz solve --example rosenbrock --method pr+ --line-search exact --restart powell",
+    "cgviz solve --method cg --precision exact",
+    'cgviz solve --A "3 2; 2 6" --b 2,-8 --x0 -2,-2 --format json',
+    "cgviz solve --generate poisson2d --n 400 --precond none,ic0",
+    "cgviz export --panels cg,cg-stretched --step 1 -o step1.pdf",
+    "cgviz export --overlay --size 800x600 --dpi 192 -o slide.png",
+    "cgviz export --overlay --animate orbit -o orbit.gif",
+    "cgviz examples",
+)
+FILE_EXAMPLES = (
+    "cgviz --A stiffness.mtx --solution ones --precond none,jacobi",
+    "cgviz solve --A system.xlsx:A --b system.xlsx:b --format csv",
+    "cgviz export lecture.json --theme dark -o lecture.svg",
+    'cgviz check mine.csv --A "3 2; 2 6" --b 2,-8 --x0 -2,-2',
+    "cgviz check mine.mat:X --A stiffness.mtx --precond jacobi --format json",
+)
+REMARKS = {
+    "window": "Options change the SCENE or example. With neither, --A, --generate, --function or\n"
+    "--logistic starts a fresh problem. Each command has its own --help.",
+    "solve": "The exit status is 0 even if a method does not converge, and 2 for bad input.",
+    "export": "MP4 needs the package imageio-ffmpeg.",
+    "check": "The exit status is 0 if they agree, 1 if they differ, and 2 for bad input.",
+    "examples": "Open one with 'cgviz --example NAME'; solve, export and check take that flag too.",
+}
+CHECK_FLAGS: dict[str, dict[str, Any]] = {
+    "--format": {"choices": ("text", "json"), "default": "text"},
+    "--method": {
+        "metavar": "NAME",
+        "help": "the one to compare with: sd, cd, cg, gd, od, fr, pr, pr+, hs or dy "
+        "(default: cg; pr+ for a function)",
+    },
+    "--precond": {"metavar": "NAME", "help": "its preconditioner: none, jacobi, ssor or ic0"},
+}
