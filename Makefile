@@ -10,13 +10,14 @@ apt_install = if [ -n "$(1)" ] && command -v apt-get >/dev/null; then \
 	$$sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $(1); \
 	fi
 
-.PHONY: help run test check bench screenshots qt-libraries
+.PHONY: help run test check wheel-check bench screenshots qt-libraries
 .NOTPARALLEL:
 
 help:
 	@echo "make run          install what is needed and open the app"
 	@echo "make test         run the tests; needs no display"
 	@echo "make check        lint, formatting, types and layer rules"
+	@echo "make wheel-check  build the wheel and try it in a fresh environment"
 	@echo "make bench        time cgviz beside matplotlib and SciPy"
 	@echo "make screenshots  remake the pictures in the README and docs"
 
@@ -31,6 +32,9 @@ check: $(VENV)/.dev-installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+wheel-check: $(VENV)/.dev-installed qt-libraries
+	$(BIN)/python -m tests.wheel
 
 bench: $(VENV)/.dev-installed qt-libraries
 	$(BIN)/python -m tests.benchmarks
