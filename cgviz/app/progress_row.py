@@ -17,7 +17,7 @@ class ProgressRow(QWidget):
         self.bar = QProgressBar()
         self.bar.setAccessibleName("Progress")
         self.bar.setToolTip("Judged by how far the residual has fallen")
-        self.button = QPushButton("Cancel", toolTip="Stop here (Esc)")
+        self.button = QPushButton()
         self.button.setFocusPolicy(TAB_ONLY)
         self.button.clicked.connect(self._clicked)
         row = QHBoxLayout(self)
@@ -25,7 +25,7 @@ class ProgressRow(QWidget):
         row.addWidget(self.label)
         row.addWidget(self.bar, 1)
         row.addWidget(self.button, alignment=Qt.AlignmentFlag.AlignRight)
-        self.hide()
+        self._follow()
         document.worker.changed.connect(self._follow)
         document.settled.connect(self._follow)
 
