@@ -44,7 +44,9 @@ def parse_number(text: str) -> Fraction:
     if not text:
         raise InputError("a number is missing")
     if len(text) > _MAX_LENGTH:
-        raise InputError(f"{quote(text)} is too long for a number (over {_MAX_LENGTH} characters)")
+        raise InputError(
+            f"{quote(text)} is too long for a number (over {_MAX_LENGTH:,} characters)"
+        )
     plain = " ".join(text.strip("$").split()).replace("{,}", ",")
     plain = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻]+", lambda power: "^" + power[0].translate(_SUPERSCRIPTS), plain)
     value = _read_quotient(plain)

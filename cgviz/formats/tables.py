@@ -47,7 +47,9 @@ def render(study: Study, format: str, traces: Sequence[Trace] | None = None) -> 
     return "".join(render_pieces(study, format, traces))
 
 
-def render_pieces(study: Study, format: str, traces: Sequence[Trace] | None = None) -> Iterator[str]:
+def render_pieces(
+    study: Study, format: str, traces: Sequence[Trace] | None = None
+) -> Iterator[str]:
     """`render` a little at a time, as millions of steps make gigabytes of text."""
     if format not in FORMATS:
         raise InputError(f"Unknown format {format!r}; {choices_hint(format, FORMATS)}")
@@ -210,7 +212,9 @@ def _latex(study: Study, traces: Sequence[Trace]) -> Iterator[str]:
         heading = latex_text(f"{trace.label}: {run.status.headline(run.iterations).lower()}")
         yield _lines(rf"\multicolumn{{{len(names)}}}{{l}}{{{heading}}} \\")
         for steps in _batches(run):
-            rows = ([latex_math(_readable(getattr(step, name))) for name in names] for step in steps)
+            rows = (
+                [latex_math(_readable(getattr(step, name))) for name in names] for step in steps
+            )
             yield _lines(*map(_latex_row, rows))
         yield _lines(r"\hline")
     yield _lines(r"\end{tabular}")

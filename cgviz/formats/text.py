@@ -54,12 +54,23 @@ def decode_text(data: bytes) -> str:
         if encoding:
             name = encoding[:6].upper().rstrip("-")
             raise InputError(f"it starts as {name} text but breaks at byte {error.start}") from None
-        text = data.decode("cp1252", errors="replace")
+        text = _decode_damaged(data)
     # Old Windows tools end a file with Ctrl-Z; a cut-short write can leave NULs.
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError("it is not a text file")
     return "".join(_with_line_feeds(text)) if "\r" in text else text
+
+
+def _decode_damaged(data: bytes) -> str:
+    """As UTF-8 with stray bytes, if it has as many whole characters of UTF-8 as strays.
+
+    Text in a code page hardly ever forms such a character by chance.
+    """
+    text = data.decode("utf-8", errors="replace")
+    strays = text.count("\ufffd")
+    whole = len(text) - len(text.encode("ascii", errors="ignore")) - strays
+    return text if whole >= strays else data.decode("cp1252", errors="replace")
 
 
 def _with_line_feeds(text: str) -> Iterator[str]:

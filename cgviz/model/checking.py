@@ -227,7 +227,9 @@ class _Check:
     def _conclude(self, attempt: _Attempt, causes: list[Cause], *more: str) -> Report:
         rows, difference, notes = attempt.rows, attempt.difference, list(more)
         last, meaningful = attempt.reach - 1, attempt.meaningful
-        left = norm(self.problem.gradient(rows[last])) / norm(self.problem.gradient(self.x0))
+        end, start = (norm(self.problem.gradient(x)) for x in (rows[last], self.x0))
+        # A start at the solution leaves no residual to compare with.
+        left = end / start if start else np.inf if end else 0.0
         if attempt.omits_start:
             notes.append("The first row was taken as x₁, with x₀ left out.")
         if difference and not causes and left <= _STOPPED and (rows[last:] == rows[last]).all():

@@ -42,7 +42,11 @@ def conjugate_basis(A: Array, directions: Array) -> Array:
     """Rows that are conjugate: the directions, conjugated if need be, and completed to n."""
     size = largest(directions[:1]) or 1
     vectors = chain(directions[: 2 * len(A)], size * np.eye(len(A)))
-    return np.array([step.d for step in constructions(vectors, A)])
+    rows = np.array([step.d for step in constructions(vectors, A)])
+    if len(rows) == len(A) and all(1e-290 < largest(row) < 1e290 for row in rows):
+        return rows
+    # At the ends of float64 the directions are lost, but eigenvectors are conjugate too.
+    return np.linalg.eigh(A / largest(A))[1].T
 
 
 def descent_factor(A: Array, errors: Array) -> Array:

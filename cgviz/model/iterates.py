@@ -54,7 +54,7 @@ def rounding_of(cells: Iterable[str]) -> Rounding:
             number = Decimal(cell.lower().replace("d", "e"))
         except ArithmeticError:
             continue
-        if not number.is_finite() or not number:
+        if not number.is_finite() or not 0 < abs(float(number)) < np.inf:
             continue
         if len(number.as_tuple().digits) >= _FULL_DIGITS:
             # A long format adds no digits to a number that was rounded before.

@@ -35,6 +35,8 @@ class _Stationary(NamedTuple):
 
 
 def destination(problem: Objective, x: Array, converged: bool) -> Destination:
+    if problem.constant:
+        return Destination(None, "f is constant, so every point is a minimum")
     if problem.convex:
         return Destination(_only_minimum(problem))
     if converged and (near := _newton(problem, x, downhill=False)):

@@ -42,6 +42,8 @@ class Objective:
     """Whether the gradient was derived here, and so cannot be at fault."""
     convex = False
     """Whether every run heads for the same minimum."""
+    constant = False
+    """Whether f is known to have the same value everywhere."""
     no_minimum = ""
     """Why f has no minimum, where that is known in advance."""
     curvature_bound: float | None = None

@@ -32,6 +32,7 @@ class TypedFunction(Objective):
         f = graph.add_tree(tree)
         outputs = f, derivative(graph, f, X), derivative(graph, f, Y)
         self.n, self.text = 2, text
+        self.constant = graph.entries[f].value is not None
         self.latex_terms = latex_terms(tree)
         self.latex = " ".join(self.latex_terms)
         self._graph, self._outputs = graph, outputs

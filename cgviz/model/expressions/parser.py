@@ -35,7 +35,9 @@ def parse(text: str) -> Node:
     if not isinstance(text, str):
         raise InputError("A typed function must be text, such as 'x^2 + y^2'.")
     if len(text) > LENGTH_LIMIT:
-        raise InputError(f"The function has {len(text):,} characters; the limit is {LENGTH_LIMIT}.")
+        raise InputError(
+            f"The function has {len(text):,} characters; the limit is {LENGTH_LIMIT:,}."
+        )
     tokens = tokenize(text)
     if len(tokens) == 1:
         raise InputError("The function is empty; type one such as x^2 + 10y^2.")
@@ -130,9 +132,9 @@ class _Parser:
 
     def power(self) -> Node:
         first = self.next
-        self.depth += 1
         if self.depth > NESTING_LIMIT:
             raise ExpressionError(first.span, f"this is nested more than {NESTING_LIMIT} deep")
+        self.depth += 1
         node = self.atom()
         if self.next.text == "^":
             self.take()
