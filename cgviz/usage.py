@@ -11,13 +11,13 @@ SCENE_FLAGS: dict[str, Flags] = {
         (
             "--A",
             "MATRIX",
-            'a file, or as in "3 2; 2 6"; with no SCENE or --example, b and x0 are reset',
+            'a file, or as in "3 2; 2 6"; FILE:PART picks a sheet or variable',
         ),
         ("--normal-equations", None, "minimise ||b - Ax||, for an A that is not symmetric"),
-        ("--b", "VECTOR", "a file, zeros, ones (the default with --A), or as in 2,-8"),
+        ("--b", "VECTOR", "a file, zeros, ones or as in 2,-8 (default for a fresh --A: ones)"),
         ("--c", "NUMBER", "the constant in f(x) = x'Ax/2 - b'x + c"),
         ("--solution", "VECTOR", "x*, in place of --b: sets b = Ax*"),
-        ("--x0", "VECTOR", "the start, written like --b (default with --A: zeros)"),
+        ("--x0", "VECTOR", "the start, written like --b (default for a fresh problem: zeros)"),
     ),
     "function that is not quadratic": (
         ("--function", "TEXT", 'f(x, y), as in "(1-x)^2 + 100(y-x^2)^2"'),
@@ -34,7 +34,7 @@ SCENE_FLAGS: dict[str, Flags] = {
             "FAMILY",
             "random, clustered, uniform, strakos, hilbert, poisson1d, poisson2d or assimilation",
         ),
-        ("--n", "N", "the number of unknowns (default: 60)"),
+        ("--n", "N", "the number of unknowns; a grid rounds it to a square (default: 60)"),
         ("--mu", "NUMBER", "the least eigenvalue (default: 1)"),
         ("--L", "NUMBER", "the greatest eigenvalue (default: 100)"),
         ("--clusters", "N", "clustered: how many (default: 4)"),
@@ -79,7 +79,7 @@ SCENE_FLAGS: dict[str, Flags] = {
         ),
     ),
     "any field of a scene file": (
-        ("--set", "PATH=VALUE", "as in view.lower_row=none; VALUE is JSON or a bare word"),
+        ("--set", "PATH=VALUE", "as in view.lower_row=none; VALUE is JSON or a word; repeatable"),
     ),
 }
 OWN_FLAGS: dict[str, Flags] = {

@@ -74,7 +74,7 @@ def mp4_asks_for_its_extra():
     assert not Path("out.mp4").exists()
 
 
-def window_with_every_example_and_lesson():
+def window_examples_and_lessons():
     from cgviz.app.launch import application, open_window
     from cgviz.formats.examples import example_names, load_example
     from cgviz.scene.study import compute, prepare
@@ -125,7 +125,7 @@ for trial in (
     checking_iterates,
     export,
     mp4_asks_for_its_extra,
-    window_with_every_example_and_lesson,
+    window_examples_and_lessons,
     nothing_from_the_checkout,
 ):
     trial()
