@@ -81,7 +81,10 @@ def place(figure: Figure, box: Box) -> list[tuple[Panel, Box]]:
     if not figure.rows:
         return _grid(_wrapped(figure.charts, box), box) + placed
     if figure.charts:
-        columns = math.ceil(len(figure.charts) / max(box.height // 210, 1))
+        columns = math.ceil(
+            len(figure.charts)
+            / max(box.height // (260 if figure.is_lab else 210), 2 if box.height >= 420 else 1)
+        )
         if columns * 360 > box.width:
             # Low charts can still be read; narrow ones lose their titles and scales.
             columns = math.ceil(len(figure.charts) / max(box.height // 150, 1))

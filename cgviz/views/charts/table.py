@@ -16,8 +16,7 @@ from cgviz.views.text import SMALL, TICK
 from cgviz.views.theme import Style
 
 _WIDEST = 760
-_LEAST_NAME = 30
-"""With fewer pixels for its name, a run is known by its marker alone."""
+_NAME_ROOM = 80
 
 
 class Table(NamedTuple):
@@ -49,21 +48,23 @@ class TableChart:
         pitch = min((area.height - 14 * len(notes) - 4) / (len(table.rows) + 1), 22)
         size = SMALL if pitch >= 16 and area.width > 440 else max(min(TICK, int(pitch - 1)), 7)
         widths = [width * size / TICK * max(area.width / 520, 1) for width in table.widths]
+        # The names matter more than the first columns.
+        while len(widths) > 2 and area.width - 28 - sum(widths) < _NAME_ROOM:
+            del widths[0]
         rights = list(accumulate(widths, initial=area.width - 8 - sum(widths)))
         rule = np.array([[0, pitch + 1], [area.width, pitch + 1]])
         marks: list[Mark] = [Line("rule", rule, theme.rule)]
 
         def add_cells(role: str, cells: Sequence[str], y: float, colour: str) -> None:
-            for right, text in zip(rights[1:], cells, strict=True):
+            for right, text in zip(rights[1:], cells[-len(widths) :], strict=True):
                 marks.append(Caption(role, np.array([right, y]), text, colour, size, (-1, 0)))
 
         add_cells("header", table.header, pitch / 2 + 1, theme.muted)
         for i, (style, label, cells) in enumerate(table.rows):
             y = pitch * (i + 1.5) + 2
             marks.append(Dots("run", np.array([[12, y]]), *style, size=9))
-            if (room := rights[0] - 20) >= _LEAST_NAME:
-                place = np.array([24, y])
-                marks.append(Caption("run", place, label, theme.ink, size, (1, 0), room=room))
+            place, room = np.array([24, y]), rights[0] - 20
+            marks.append(Caption("run", place, label, theme.ink, size, (1, 0), room=room))
             add_cells("cell", cells, y, theme.ink)
         for i, line in enumerate(notes):
             place = np.array([6, area.height - 14 * (len(notes) - i) + 4])

@@ -140,6 +140,8 @@ def _paint_title(ink: Ink, drawing: Drawing, plot: Box) -> None:
     room = plot.right - x
     fitting = (s for s in range(TITLE, 9, -1) if lettering(drawing.title, s, bold).width <= room)
     size = next(fitting, 9)
+    if room < 36:
+        return
     x += ink.text(x, y, elided(drawing.title, size, bold, room), size, ink.theme.ink, bold=bold)
     for status in drawing.status:
         if x + 10 + lettering(status, TICK).width <= plot.right:
