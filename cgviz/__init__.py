@@ -8,14 +8,14 @@ from cgviz.version import __version__ as __version__
 if TYPE_CHECKING:
     from cgviz.api import check, save_figure, show
     from cgviz.formats.scene_files import load_scene, make_scene
+    from cgviz.model.checking.iterates import Recorder
+    from cgviz.model.checking.report import Report
     from cgviz.model.driver import solve
     from cgviz.model.errors import InputError
-    from cgviz.model.iterates import Recorder
     from cgviz.model.least_squares import LeastSquares
     from cgviz.model.objective import Objective
     from cgviz.model.outcome import Status
     from cgviz.model.quadratic import Quadratic
-    from cgviz.model.report import Report
     from cgviz.model.run import Run, Step
 
 __all__ = [
@@ -42,8 +42,8 @@ _HOMES = {
     "LeastSquares": "model.least_squares",
     "Objective": "model.objective",
     "Quadratic": "model.quadratic",
-    "Recorder": "model.iterates",
-    "Report": "model.report",
+    "Recorder": "model.checking.iterates",
+    "Report": "model.checking.report",
     "Run": "model.run",
     "Status": "model.outcome",
     "Step": "model.run",

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 from cgviz.export.options import ExportOptions, animation_for
 from cgviz.model.arrays import real_vector
+from cgviz.model.checking.report import Report
 from cgviz.model.errors import InputError
 from cgviz.model.objective import Objective, Problem
-from cgviz.model.report import Report
 from cgviz.preflight import require_qt
 from cgviz.scene.arguments import scene_for
 from cgviz.scene.scene import Scene
@@ -139,19 +139,20 @@ def save_figure(
     InputError
         If an argument is at fault, or the file cannot be written.
     """
-    study = compute(_scene(problem, x0, choices))
+    scene = _scene(problem, x0, choices)
     names = panels.replace(",", " ").split() if isinstance(panels, str) else panels or ()
     if size is not None:
         width, height = real_vector(size, "size", 2).tolist()
         size = round(width), round(height)
     dpi = real_vector(dpi, "dpi", 1).item()
     options = ExportOptions(tuple(names), size, dpi, _number(step, "step"), theme, embed_scene)
+    options.check()
     timing = _number(fps, "fps"), _number(seconds, "seconds")
     animation = animation_for(path, options, animate, *timing)
     require_qt(window=False)
     from cgviz.export.saving import save
 
-    save(study, path, options, animation)
+    save(compute(scene), path, options, animation)
 
 
 def _scene(problem: Problem | Scene, x0: Any, choices: dict[str, Any]) -> Scene:

@@ -14,12 +14,12 @@ from cgviz.formats.json_text import parse_json
 from cgviz.formats.matrices import matrix_source
 from cgviz.formats.numbers import parse_number, quote
 from cgviz.model.arrays import is_sparse
-from cgviz.model.checks import check_nonlinear
 from cgviz.model.directions import NAMED_DIRECTIONS
 from cgviz.model.driver import check_limits
 from cgviz.model.errors import InputError
 from cgviz.model.generators import FAMILIES, family_named
 from cgviz.model.methods import METHODS
+from cgviz.model.refusals import check_nonlinear
 from cgviz.scene.arguments import preconditioned, reorthogonalised
 from cgviz.scene.edits import with_b, with_directions
 from cgviz.scene.functions import Function, Logistic

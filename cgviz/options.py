@@ -15,9 +15,9 @@ from cgviz.formats.scene_files import load_scene
 from cgviz.model.arrays import real_vector
 from cgviz.model.directions import check_directions
 from cgviz.model.errors import InputError
-from cgviz.model.line import DEFAULT_C2
-from cgviz.model.line_searches import checked_search
 from cgviz.model.methods import METHODS
+from cgviz.model.nonlinear.line import DEFAULT_C2
+from cgviz.model.nonlinear.line_searches import checked_search
 from cgviz.scene.arguments import as_nonlinear, runs_to_precondition
 from cgviz.scene.edits import as_lab
 from cgviz.scene.functions import Function, Logistic

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 import cgviz
 from cgviz.cli import main
+from cgviz.model.checking.iterates import rounding_of
 from cgviz.model.expressions import TypedFunction
-from cgviz.model.iterates import rounding_of
 from tests.own_solvers import MISTAKES, cg, problem
 
 CLASSIC = "-2 -2\n0.0800 -0.6133\n2 -2\n"

@@ -2,10 +2,11 @@
 
 from functools import partial
 
-from cgviz.app import checking, commands, conditions, dynamic_menus, table_export, view_keys
+from cgviz.app import checking, commands, conditions, dynamic_menus, view_keys
 from cgviz.app.docks.layers import LOWER_ROWS
 from cgviz.app.docks.tabs import TABS
 from cgviz.app.entries import Action, Entries, Menu, membership, setting, theme
+from cgviz.app.exporting import tables as table_export
 from cgviz.app.sources import ROLES
 from cgviz.views.charts import CHARTS
 from cgviz.views.charts.convergence import MEASURES

@@ -28,7 +28,7 @@ def open_example(window: "Window", name: str) -> None:
 
 
 def export(window: "Window") -> None:
-    from cgviz.app.export_dialog import ExportDialog
+    from cgviz.app.exporting.dialog import ExportDialog
 
     window.playback.pause()
     dialog = ExportDialog(window, window.document.study, window.playback.position, window.files)

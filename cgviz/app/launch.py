@@ -8,7 +8,7 @@ from PySide6.QtCore import QEventLoop, Qt
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from cgviz.app.icons import app_icon
-from cgviz.app.mishaps import reporting_to
+from cgviz.app.safety.mishaps import reporting_to
 from cgviz.app.window import Window
 from cgviz.scene.study import Study
 

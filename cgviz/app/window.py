@@ -18,11 +18,11 @@ from cgviz.app.menus import Menus
 from cgviz.app.notices import Notices
 from cgviz.app.playback import Playback
 from cgviz.app.presenter import Presenter
-from cgviz.app.recovery import Recovery
+from cgviz.app.safety.recovery import Recovery
+from cgviz.app.safety.unsaved import Unsaved
 from cgviz.app.settings import Settings
 from cgviz.app.stretch_player import StretchPlayer
 from cgviz.app.tutor import Tutor
-from cgviz.app.unsaved import Unsaved
 from cgviz.app.workspace import Workspace
 from cgviz.scene.study import Study
 

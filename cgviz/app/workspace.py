@@ -11,7 +11,7 @@ from cgviz.app.notices import Notices
 from cgviz.app.playback import Playback
 from cgviz.app.playback_bar import PlaybackBar
 from cgviz.app.progress_row import ProgressRow
-from cgviz.app.step_pane import StepPane
+from cgviz.app.steps.pane import StepPane
 from cgviz.app.toast import Toast
 from cgviz.scene.scene import Scene
 from cgviz.scene.view import Navigation

@@ -17,8 +17,8 @@ from cgviz.formats.matrices.naming import file_and_part, reading
 from cgviz.formats.matrices.plain import text_values
 from cgviz.formats.text import decode_text
 from cgviz.model.arrays import Array
+from cgviz.model.checking.iterates import Rounding, rounding_in, rounding_of, sampled
 from cgviz.model.errors import InputError
-from cgviz.model.iterates import Rounding, rounding_in, rounding_of, sampled
 from cgviz.scene.iterates import arrangement, check_count, held, number_table
 from cgviz.scene.scene import Iterates
 

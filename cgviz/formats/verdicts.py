@@ -5,10 +5,10 @@ from collections import Counter
 
 import numpy as np
 
-from cgviz.model.bounds import steps_promised, steps_taken
 from cgviz.model.least_squares import LeastSquares
-from cgviz.model.line_searches import LINE_SEARCHES
+from cgviz.model.nonlinear.line_searches import LINE_SEARCHES
 from cgviz.model.run import Run
+from cgviz.model.theory.bounds import steps_promised, steps_taken
 from cgviz.scene.study import Study, Trace
 
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from cgviz.formats.working_terms import Line, StepWriter, dot
 from cgviz.model.arrays import Array, Scalar
-from cgviz.model.line import BLUR, LOOSE_C2, Search
-from cgviz.model.line_searches import LINE_SEARCHES
+from cgviz.model.nonlinear.line import BLUR, LOOSE_C2, Search
+from cgviz.model.nonlinear.line_searches import LINE_SEARCHES
 
 _T = r"^\top "
 _BETAS = {

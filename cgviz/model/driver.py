@@ -7,7 +7,24 @@ from typing import Any
 import numpy as np
 
 from cgviz.model.arrays import Scalar, largest, to_float, to_floats
-from cgviz.model.checks import (
+from cgviz.model.directions import resolve_directions
+from cgviz.model.linear.preconditioners import NoPreconditioner, preconditioner
+from cgviz.model.linear.recorder import Recorder
+from cgviz.model.linear.reorthogonalisation import ResidualBasis
+from cgviz.model.linear.solvers import Choices, Move
+from cgviz.model.linear.sprint import sprint, suits_sprint
+from cgviz.model.linear.stopping import Referee
+from cgviz.model.linear.system import Precision, System
+from cgviz.model.methods import method_named
+from cgviz.model.nonlinear.descent import Rules
+from cgviz.model.nonlinear.driver import descend
+from cgviz.model.nonlinear.line import DEFAULT_C1, DEFAULT_C2
+from cgviz.model.nonlinear.line_searches import checked_search
+from cgviz.model.objective import Objective, Problem
+from cgviz.model.outcome import Status, Stop
+from cgviz.model.progress import Progress, Reporter
+from cgviz.model.quadratic import DENSE_LIMIT
+from cgviz.model.refusals import (
     STEP_LIMIT,
     check_limits,
     check_nonlinear,
@@ -15,25 +32,8 @@ from cgviz.model.checks import (
     check_variant,
     checked_start,
 )
-from cgviz.model.descent import Rules
-from cgviz.model.directions import resolve_directions
-from cgviz.model.line import DEFAULT_C1, DEFAULT_C2
-from cgviz.model.line_searches import checked_search
-from cgviz.model.methods import method_named
-from cgviz.model.nonlinear import descend
-from cgviz.model.objective import Objective, Problem
-from cgviz.model.outcome import Status, Stop
-from cgviz.model.preconditioners import NoPreconditioner, preconditioner
-from cgviz.model.progress import Progress, Reporter
-from cgviz.model.quadratic import DENSE_LIMIT
-from cgviz.model.recorder import Recorder
-from cgviz.model.reorthogonalisation import ResidualBasis
 from cgviz.model.run import Run
-from cgviz.model.solvers import Choices, Move
-from cgviz.model.sprint import sprint, suits_sprint
 from cgviz.model.step_size import checked_step_size, default_step_size, scaled_step_size
-from cgviz.model.stopping import Referee
-from cgviz.model.system import Precision, System
 
 __all__ = ["STEP_LIMIT", "check_limits", "check_variant", "default_step_size", "solve"]
 

@@ -12,9 +12,9 @@ from numpy.random import Generator
 
 from cgviz.model.arrays import Array, Operator, Scalar, to_float
 from cgviz.model.errors import InputError
+from cgviz.model.linear.system import EXACT_SIZE_LIMIT
 from cgviz.model.quadratic import DENSE_LIMIT
 from cgviz.model.spectrum import Spectrum
-from cgviz.model.system import EXACT_SIZE_LIMIT
 
 SPARSE_LIMIT = 4_000_000
 _VALUE_LIMIT = 1e100

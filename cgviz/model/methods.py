@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from cgviz.model import betas, solvers
 from cgviz.model.arrays import Array
 from cgviz.model.errors import InputError
-from cgviz.model.system import System
+from cgviz.model.linear import solvers
+from cgviz.model.linear.system import System
+from cgviz.model.nonlinear import betas
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any, NamedTuple, overload
 
 from cgviz.model.arrays import Array, Scalar, to_floats
-from cgviz.model.line import Search
+from cgviz.model.nonlinear.line import Search
 from cgviz.model.outcome import Status
 
 GIVEN = "iterates"

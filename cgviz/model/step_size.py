@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from cgviz.model.arrays import Array, Scalar, largest, norm, to_float, unit
-from cgviz.model.checks import checked_start
 from cgviz.model.errors import InputError
-from cgviz.model.minimum import HESSIAN_LIMIT
+from cgviz.model.linear.system import System
+from cgviz.model.nonlinear.minimum import HESSIAN_LIMIT
 from cgviz.model.objective import Objective, Problem
+from cgviz.model.refusals import checked_start
 from cgviz.model.spectrum import Shape
-from cgviz.model.system import System
 
 
 def scaled_step_size(s: System, given: Scalar) -> Scalar:

@@ -7,17 +7,17 @@ from typing import Any, get_args
 import numpy as np
 
 from cgviz.model.arrays import real_vector, to_fraction
-from cgviz.model.checks import check_limits, check_restart, checked_start
+from cgviz.model.checking.iterates import Recorder
 from cgviz.model.directions import resolve_directions
 from cgviz.model.errors import InputError
 from cgviz.model.expressions import TypedFunction
-from cgviz.model.iterates import Recorder
-from cgviz.model.line import DEFAULT_C1, DEFAULT_C2
-from cgviz.model.line_searches import checked_search
+from cgviz.model.linear.system import Precision
 from cgviz.model.logistic import LogisticRegression
 from cgviz.model.methods import method_named
+from cgviz.model.nonlinear.line import DEFAULT_C1, DEFAULT_C2
+from cgviz.model.nonlinear.line_searches import checked_search
 from cgviz.model.objective import Objective, Problem
-from cgviz.model.system import Precision
+from cgviz.model.refusals import check_limits, check_restart, checked_start
 from cgviz.scene.edits import as_lab
 from cgviz.scene.functions import Function, Given, Labelled, Logistic
 from cgviz.scene.iterates import iterates_from, with_iterates

@@ -7,13 +7,13 @@ from fractions import Fraction
 import numpy as np
 
 from cgviz.model.arrays import Array, norm
-from cgviz.model.checking import Standard, compare
-from cgviz.model.given_run import given_run
-from cgviz.model.headings import Steering
-from cgviz.model.iterates import Rounding
+from cgviz.model.checking.comparison import Standard, compare
+from cgviz.model.checking.given_run import given_run
+from cgviz.model.checking.headings import Steering
+from cgviz.model.checking.iterates import Rounding
+from cgviz.model.checking.report import Report
 from cgviz.model.methods import method_named
 from cgviz.model.objective import Objective, Problem
-from cgviz.model.report import Report
 from cgviz.model.run import Run
 from cgviz.scene.problems import Data
 from cgviz.scene.scene import RunSpec, Scene

@@ -8,9 +8,9 @@ from typing import Any, Literal
 import numpy as np
 
 from cgviz.model.arrays import Array, largest
-from cgviz.model.ellipses import from_axes
+from cgviz.model.linear.system import EXACT_SIZE_LIMIT
 from cgviz.model.methods import METHODS
-from cgviz.model.system import EXACT_SIZE_LIMIT
+from cgviz.model.theory.ellipses import from_axes
 from cgviz.scene.checking import compared_with
 from cgviz.scene.functions import Logistic
 from cgviz.scene.problems import (

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from cgviz.model.arrays import Array, is_sparse
+from cgviz.model.checking.iterates import Recorder, Rounding, rounding_in
 from cgviz.model.errors import InputError
-from cgviz.model.iterates import Recorder, Rounding, rounding_in
 from cgviz.scene.checking import usual_method
 from cgviz.scene.problems import Data
 from cgviz.scene.scene import Iterates, Scene

@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal, TypeAlias
 
 from cgviz.model.arrays import is_sparse
 from cgviz.model.errors import InputError
-from cgviz.model.system import Precision
+from cgviz.model.linear.system import Precision
 from cgviz.scene.functions import Function, Given, Logistic
 from cgviz.scene.problems import Data, Linear, Recipe, Rows, VectorSource
 from cgviz.scene.view import Between, Navigation, View

@@ -7,20 +7,20 @@ from operator import attrgetter
 from typing import NamedTuple, TypeAlias
 
 from cgviz.model.arrays import Array, real_vector, to_floats
+from cgviz.model.checking.report import Report
 from cgviz.model.directions import resolve_directions
 from cgviz.model.driver import check_limits, solve
 from cgviz.model.errors import InputError
-from cgviz.model.lanczos import Estimate, effective_spectrum
-from cgviz.model.line import DEFAULT_C2
-from cgviz.model.line_searches import LINE_SEARCHES
+from cgviz.model.linear.preconditioners import PRECONDITIONERS
 from cgviz.model.methods import method_named
+from cgviz.model.nonlinear.line import DEFAULT_C2
+from cgviz.model.nonlinear.line_searches import LINE_SEARCHES
 from cgviz.model.objective import Problem
 from cgviz.model.outcome import Status, Stop
-from cgviz.model.preconditioners import PRECONDITIONERS
 from cgviz.model.progress import Progress
 from cgviz.model.quadratic import Quadratic
-from cgviz.model.report import Report
 from cgviz.model.run import GIVEN, Run
+from cgviz.model.theory.lanczos import Estimate, effective_spectrum
 from cgviz.scene.checking import checked, compared_with
 from cgviz.scene.problems import vector_values
 from cgviz.scene.scene import Iterates, RunSpec, Scene

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cgviz.model.arrays import Array, norm, unit
-from cgviz.model.ellipses import corners
+from cgviz.model.theory.ellipses import corners
 from cgviz.views.camera import Orbit
 from cgviz.views.marks import Caption, Line, Mark, broken
 from cgviz.views.stage import Stage

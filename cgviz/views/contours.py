@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from cgviz.model.arrays import Array, largest
-from cgviz.model.ellipses import clipped_ellipse, corners, radius_range
+from cgviz.model.theory.ellipses import clipped_ellipse, corners, radius_range
 from cgviz.scene.functions import Function
 from cgviz.views.marks import Area, Caption, Mark
 from cgviz.views.stage import Stage

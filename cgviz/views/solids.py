@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cgviz.model.arrays import Array, norm, unit
-from cgviz.model.ellipses import circle, corners
+from cgviz.model.theory.ellipses import circle, corners
 from cgviz.views.camera import Orbit
 from cgviz.views.contours import contour_marks, ring_spacing
 from cgviz.views.marks import Area, Facets, Line, Mark, Shell, broken

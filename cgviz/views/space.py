@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from cgviz.model.arrays import Array, largest, norm, to_floats
-from cgviz.model.conjugacy import conjugate_basis
+from cgviz.model.linear.preconditioners import PRECONDITIONERS, preconditioner
 from cgviz.model.objective import Objective
 from cgviz.model.outcome import Status
-from cgviz.model.preconditioners import PRECONDITIONERS, preconditioner
 from cgviz.model.spectrum import Shape, Spectrum
+from cgviz.model.theory.conjugacy import conjugate_basis
 from cgviz.scene.functions import Function
 from cgviz.scene.study import Study, Trace
 from cgviz.scene.view import Row, Window

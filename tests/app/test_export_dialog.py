@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication
 
 import cgviz
 from cgviz.app import dialogs
-from cgviz.app.export_dialog import ExportDialog
+from cgviz.app.exporting.dialog import ExportDialog
 from cgviz.formats.examples import load_example
 from cgviz.views.theme import DARK, LIGHT
 from tests.driving import LEFT, matching, pixels_of

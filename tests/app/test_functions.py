@@ -7,7 +7,7 @@ from PySide6.QtTest import QTest
 from scipy.optimize import minimize, rosen, rosen_der
 
 from cgviz.app import dialogs
-from cgviz.app.export_dialog import ExportDialog
+from cgviz.app.exporting.dialog import ExportDialog
 from cgviz.formats.examples import load_example
 from cgviz.scene.scene import RunSpec
 from tests.drawings import marks, points

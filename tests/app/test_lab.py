@@ -9,7 +9,7 @@ from scipy.io import mmwrite
 
 from cgviz.app import dialogs
 from cgviz.model.generators import FAMILIES
-from cgviz.model.preconditioners import PRECONDITIONERS
+from cgviz.model.linear.preconditioners import PRECONDITIONERS
 from cgviz.scene.edits import as_lab
 from cgviz.scene.problems import Linear, Recipe, as_rows
 from cgviz.scene.scene import RunSpec, Scene

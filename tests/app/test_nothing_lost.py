@@ -7,8 +7,8 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication, QMessageBox, QPushButton
 
 from cgviz.app import dialogs
-from cgviz.app.drafts import Draft, drafts_folder
 from cgviz.app.notices import Notice
+from cgviz.app.safety.drafts import Draft, drafts_folder
 from cgviz.formats.examples import load_example
 from cgviz.formats.scene_files import load_scene, save_scene
 from cgviz.views.theme import LIGHT

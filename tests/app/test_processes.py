@@ -8,8 +8,8 @@ import textwrap
 
 import pytest
 
-from cgviz.app.drafts import drafts_folder
 from cgviz.app.notices import Notice
+from cgviz.app.safety.drafts import drafts_folder
 from cgviz.formats.examples import load_example
 from cgviz.formats.scene_files import load_scene, save_scene
 
@@ -122,7 +122,7 @@ def test_closing_during_an_export_exits_cleanly(tmp_path):
     script = f"""
         from pathlib import Path
         from cgviz.app import dialogs
-        from cgviz.app.export_dialog import ExportDialog
+        from cgviz.app.exporting.dialog import ExportDialog
 
         dialogs.ask_to_save = lambda *_: Path({str(tmp_path / "a.gif")!r})
         window.menus.actions["export"].trigger()

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from cgviz.formats.examples import load_example
-from cgviz.model.bounds import chebyshev, kantorovich, steps_promised
-from cgviz.model.lanczos import conjugation_coefficients, cosines
+from cgviz.model.theory.bounds import chebyshev, kantorovich, steps_promised
+from cgviz.model.theory.lanczos import conjugation_coefficients, cosines
 from cgviz.scene.study import compute
 
 

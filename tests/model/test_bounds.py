@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from numpy.polynomial import Chebyshev
 
 from cgviz import Quadratic, solve
-from cgviz.model.bounds import (
+from cgviz.model.theory.bounds import (
     chebyshev,
     chebyshev_polynomial,
     kantorovich,

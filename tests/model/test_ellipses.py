@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from cgviz.model.ellipses import clipped_ellipse, corners, from_axes, radius_range
+from cgviz.model.theory.ellipses import clipped_ellipse, corners, from_axes, radius_range
 
 ORIGIN = np.zeros(2)
 TILTED = np.array([[2.0, 1], [-0.5, 1]])

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from cgviz import Quadratic, solve
-from cgviz.model.lanczos import (
+from cgviz.model.theory.lanczos import (
     conjugation_coefficients,
     cosines,
     effective_spectrum,

@@ -8,8 +8,9 @@ from scipy import sparse
 from scipy.sparse.linalg import aslinearoperator, cg
 
 from cgviz import Quadratic, solve
-from cgviz.model import driver, progress, recorder
-from cgviz.model.banded import banded_product
+from cgviz.model import driver, progress
+from cgviz.model.linear import recorder
+from cgviz.model.linear.banded import banded_product
 from cgviz.model.methods import METHODS
 
 

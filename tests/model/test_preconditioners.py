@@ -15,7 +15,7 @@ from scipy.sparse.linalg import LinearOperator, aslinearoperator, cg
 
 from cgviz import Quadratic, solve
 from cgviz.model.errors import InputError
-from cgviz.model.preconditioners import PRECONDITIONERS, preconditioner
+from cgviz.model.linear.preconditioners import PRECONDITIONERS, preconditioner
 
 KERSHAW = np.array([[3, -2, 0, 2], [-2, 3, -2, 0], [0, -2, 3, -2], [2, 0, -2, 3]])
 FORMS = [np.asarray, sparse.csr_array, aslinearoperator]

@@ -3,8 +3,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from cgviz import Quadratic, solve
-from cgviz.model import reorthogonalisation
 from cgviz.model.errors import InputError
+from cgviz.model.linear import reorthogonalisation
 
 N = 48
 

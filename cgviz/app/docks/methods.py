@@ -11,8 +11,8 @@ from cgviz.app.controls.fields import Field, Grid, whole_number
 from cgviz.app.docks.problem import is_small, refitting
 from cgviz.model.arrays import EPS, Array, largest, to_floats
 from cgviz.model.driver import default_step_size
+from cgviz.model.linear.system import PRECISIONS
 from cgviz.model.methods import METHODS
-from cgviz.model.system import PRECISIONS
 from cgviz.scene import edits
 from cgviz.scene.scene import Scene
 from cgviz.scene.study import Study

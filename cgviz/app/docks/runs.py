@@ -12,9 +12,9 @@ from cgviz.app.controls.fields import Field
 from cgviz.app.docks import checking
 from cgviz.app.docks.functions import SEARCH_NAMES, period
 from cgviz.app.icons import marker_icon
+from cgviz.model.linear.preconditioners import PRECONDITIONERS
+from cgviz.model.linear.system import PRECISIONS
 from cgviz.model.methods import METHODS, Method
-from cgviz.model.preconditioners import PRECONDITIONERS
-from cgviz.model.system import PRECISIONS
 from cgviz.scene import edits
 from cgviz.scene.study import RUN_LIMIT, Study
 from cgviz.views.theme import Style, styles

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cgviz.model.bounds import chebyshev, kantorovich, steps_promised
 from cgviz.model.outcome import Status
+from cgviz.model.theory.bounds import chebyshev, kantorovich, steps_promised
 from cgviz.views.marks import Line, Mark
 from cgviz.views.panel import Frame, Key
 from cgviz.views.text import Math

@@ -4,9 +4,9 @@ import numpy as np
 
 from cgviz.model.arrays import Array, largest, norm
 from cgviz.model.caching import per_object
-from cgviz.model.ellipses import clipped_ellipse, corners
 from cgviz.model.quadratic import Quadratic
 from cgviz.model.run import Run
+from cgviz.model.theory.ellipses import clipped_ellipse, corners
 from cgviz.scene.study import Study
 from cgviz.views.charts.chart import Plot
 from cgviz.views.marks import Area, Dots, Label, Line, Mark

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from cgviz.model.arrays import to_floats, unit
-from cgviz.model.conjugacy import conjugate_basis
 from cgviz.model.spectrum import Shape
+from cgviz.model.theory.conjugacy import conjugate_basis
 from cgviz.views.charts.chart import Plot
 from cgviz.views.marks import Line, bars
 from cgviz.views.panel import Choices, Frame

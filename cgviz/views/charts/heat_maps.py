@@ -6,7 +6,7 @@ import numpy as np
 
 from cgviz.model.arrays import Array
 from cgviz.model.caching import per_object
-from cgviz.model.gram import conjugation_coefficients, cosines, vector_operations
+from cgviz.model.theory.gram import conjugation_coefficients, cosines, vector_operations
 from cgviz.scene.study import Trace
 from cgviz.views.charts.chart import Plot, subject
 from cgviz.views.marks import Raster

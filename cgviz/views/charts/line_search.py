@@ -3,7 +3,7 @@
 import numpy as np
 
 from cgviz.model.arrays import to_float, to_floats
-from cgviz.model.conjugacy import line_minimum
+from cgviz.model.theory.conjugacy import line_minimum
 from cgviz.views.charts.chart import Plot
 from cgviz.views.charts.searches import inexact_search
 from cgviz.views.marks import Dots, Label, Line

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cgviz.model.bounds import steps_promised, steps_taken
 from cgviz.model.outcome import Status
 from cgviz.model.run import Run
+from cgviz.model.theory.bounds import steps_promised, steps_taken
 from cgviz.scene.study import Study, Trace
 from cgviz.views.charts.bounds import BOUNDS
 from cgviz.views.charts.chart import Plot

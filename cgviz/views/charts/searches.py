@@ -3,9 +3,9 @@
 import numpy as np
 
 from cgviz.model.arrays import Array
-from cgviz.model.line import BLUR, Search, acceptable
-from cgviz.model.line_searches import LINE_SEARCHES
-from cgviz.model.nonlinear import fitted_parabola
+from cgviz.model.nonlinear.driver import fitted_parabola
+from cgviz.model.nonlinear.line import BLUR, Search, acceptable
+from cgviz.model.nonlinear.line_searches import LINE_SEARCHES
 from cgviz.views.charts.chart import Plot
 from cgviz.views.marks import Area, Dots, Label, Line, broken
 from cgviz.views.panel import Frame, Key

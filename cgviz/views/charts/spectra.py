@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 
 from cgviz.model.arrays import Array, largest
-from cgviz.model.bounds import chebyshev, chebyshev_polynomial
 from cgviz.model.caching import per_object
-from cgviz.model.lanczos import Estimate, residual_polynomial, ritz_values
 from cgviz.model.outcome import Status
 from cgviz.model.spectrum import Shape
+from cgviz.model.theory.bounds import chebyshev, chebyshev_polynomial
+from cgviz.model.theory.lanczos import Estimate, residual_polynomial, ritz_values
 from cgviz.scene.edits import with_eigenvalue
 from cgviz.scene.problems import TYPED_SIZE_LIMIT
 from cgviz.scene.scene import Scene

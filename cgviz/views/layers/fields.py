@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from cgviz.model.arrays import Array, largest, unit
-from cgviz.model.conjugacy import descent_factor
-from cgviz.model.ellipses import circle, corners
+from cgviz.model.theory.conjugacy import descent_factor
+from cgviz.model.theory.ellipses import circle, corners
 from cgviz.views.contours import contour_marks
 from cgviz.views.layers.paths import corner_mark
 from cgviz.views.marks import Area, Arrows, Facets, Label, Line, Mark

@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from cgviz.model.arrays import Array, norm
-from cgviz.model.ellipses import circle
 from cgviz.model.errors import InputError
+from cgviz.model.theory.ellipses import circle
 from cgviz.scene.edits import with_axes, with_solution
 from cgviz.scene.scene import Scene
 from cgviz.views.contours import ring_spacing

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cgviz.model.arrays import Array, largest, norm, to_float, to_floats
-from cgviz.model.conjugacy import line_minimum
+from cgviz.model.theory.conjugacy import line_minimum
 from cgviz.views.marks import Area, Arrows, Dots, Label, Line, Mark
 from cgviz.views.panel import Key
 from cgviz.views.solids import level_set

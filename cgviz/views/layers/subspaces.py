@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from cgviz.model.arrays import largest, norm, to_floats, unit
-from cgviz.model.conjugacy import constructions
-from cgviz.model.ellipses import corners
-from cgviz.model.preconditioners import preconditioner
+from cgviz.model.linear.preconditioners import preconditioner
+from cgviz.model.theory.conjugacy import constructions
+from cgviz.model.theory.ellipses import corners
 from cgviz.views.layers.paths import corner_mark
 from cgviz.views.layers.steps import fitting_factor, named_arrow
 from cgviz.views.marks import Area, Arrows, Line, Mark

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QBrush, QColor, QRadialGradient, QTransform
 
-from cgviz.model.ellipses import circle
+from cgviz.model.theory.ellipses import circle
 from cgviz.views.marks import Shell, broken
 from cgviz.views.paint.ink import Ink
 from cgviz.views.paint.polylines import FAR

@@ -1,0 +1,1 @@
+"""Losing nothing: unsaved changes, autosaved drafts and unexpected errors."""

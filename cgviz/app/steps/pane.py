@@ -1,0 +1,145 @@
+"""The pane that shows the numbers of the selected run, as a table or as formulas."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import QModelIndex, QPoint, QSettings, Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QHBoxLayout,
+    QMenu,
+    QStackedWidget,
+    QTabBar,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from cgviz.app.controls.choices import ComboBox
+from cgviz.app.document import Document
+from cgviz.app.icons import marker_icon
+from cgviz.app.playback import Playback
+from cgviz.app.steps.inspector import Inspector
+from cgviz.app.steps.table import StepTable
+from cgviz.views.panel import Frame
+
+_TABS = ("Steps", "Formulas")
+_MENU = (
+    ("copy steps csv", "copy steps latex"),
+    ("copy formulas text", "copy formulas latex"),
+    ("save steps csv", "save steps latex"),
+)
+"""Groups of ids in the table of actions."""
+
+
+class StepPane(QWidget):
+    def __init__(self, document: Document, playback: Playback, settings: QSettings) -> None:
+        super().__init__()
+        self._document, self._playback = document, playback
+        self._settings = settings
+        self._listed: object = None
+        self._frame: Frame | None = None
+        self.chooser = ComboBox()
+        self.chooser.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.chooser.setMinimumWidth(90)
+        self.chooser.setMaximumWidth(260)
+        self.chooser.setAccessibleName("Selected method")
+        self.chooser.setToolTip("Whose steps to list. A click on a panel chooses too.")
+        self.chooser.activated.connect(self._select)
+        self.table = StepTable(document.study.selected.run)
+        self.table.clicked.connect(self._go_to_row)
+        self.inspector = Inspector()
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.table)
+        self._pages.addWidget(self.inspector)
+        self._pages.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self._pages.customContextMenuRequested.connect(self._pop_up)
+        self.tabs = self._tab_bar()
+        self.exact = QCheckBox("Exact")
+        self.exact.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.exact.setToolTip("Run the methods on fractions, to check work digit for digit")
+        self.exact.clicked.connect(self._toggle_exact)
+        self.menu = QMenu(self)
+        self.menu.aboutToShow.connect(self._fill_menu)
+        self.more = QToolButton(autoRaise=True)
+        self.more.setText("Copy, save ")
+        self.more.setToolTip("Copy or save the steps or the formulas")
+        self.more.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.more.setMenu(self.menu)
+        self._arrange()
+
+    def _tab_bar(self) -> QTabBar:
+        tabs = QTabBar(drawBase=False, expanding=False, usesScrollButtons=False)
+        tabs.setAccessibleName("Steps or formulas")
+        tabs.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        for name in _TABS:
+            tabs.addTab(name)
+        tabs.setToolTip("Every step as a table (Ctrl+4), or one step's formulas (Ctrl+5)")
+        stored = self._settings.value("step_tab")
+        tabs.setCurrentIndex(_TABS.index(stored) if stored in _TABS else 0)
+        self._pages.setCurrentIndex(tabs.currentIndex())
+        tabs.currentChanged.connect(self._turn_to)
+        return tabs
+
+    def _arrange(self) -> None:
+        top = QHBoxLayout()
+        top.setContentsMargins(4, 0, 4, 0)
+        top.setSpacing(8)
+        top.addWidget(self.chooser)
+        top.addWidget(self.tabs, alignment=Qt.AlignmentFlag.AlignBottom)
+        top.addStretch()
+        top.addWidget(self.exact)
+        top.addWidget(self.more)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 1, 0, 0)
+        column.setSpacing(0)
+        column.addLayout(top)
+        column.addWidget(self._pages)
+
+    def follow(self, frame: Frame) -> None:
+        self._frame, study, dragging = frame, frame.study, self._document.dragging
+        listed = [trace.label for trace in study.traces], frame.styles
+        if listed != self._listed:
+            self._listed = listed
+            self.chooser.clear()
+            for label, style in zip(*listed, strict=True):
+                self.chooser.addItem(marker_icon(style), label)
+        self.chooser.setCurrentIndex(study.traces.index(study.selected))
+        self.exact.setChecked(study.scene.precision == "exact")
+        if self.exact.isHidden() != study.nonlinear:
+            self.exact.setHidden(study.nonlinear)
+        if self._pages.currentWidget() is self.table:
+            self.table.follow(study.selected.run, frame.playhead, steady=dragging)
+        else:
+            self.inspector.follow(frame, moving=dragging or self._playback.playing)
+
+    def _turn_to(self, index: int) -> None:
+        self._settings.setValue("step_tab", _TABS[index])
+        self._pages.setCurrentIndex(index)
+        if self._frame:
+            self.follow(self._frame)
+
+    def _action(self, name: str) -> QAction:
+        return next(action for action in self.window().actions() if action.objectName() == name)
+
+    def _toggle_exact(self) -> None:
+        self._action("exact").trigger()
+        # The edit may have been refused.
+        self.exact.setChecked(self._document.scene.precision == "exact")
+
+    def _fill_menu(self) -> None:
+        if self.menu.isEmpty():
+            for group in _MENU:
+                self.menu.addActions([self._action(name) for name in group])
+                self.menu.addSeparator()
+
+    def _pop_up(self, place: QPoint) -> None:
+        self.menu.popup(self._pages.mapToGlobal(place))
+
+    def _select(self, index: int) -> None:
+        self._document.navigate(replace(self._document.scene.navigation, selected=index))
+
+    def _go_to_row(self, index: QModelIndex) -> None:
+        self._playback.seek(index.row())

@@ -1,0 +1,1 @@
+"""Comparing someone's own iterates with a method's, and naming the mistake."""

@@ -1,0 +1,58 @@
+"""Checks each step of CG against the two iterates before it.
+
+Rounding soon parts two correct runs, but each still moves to the lowest point of the plane
+spanned by its residual and its last step. So a late mistake shows here, where a comparison with
+another run has long been blunt.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from cgviz.model.arrays import Array, norm
+from cgviz.model.checking.report import Cause, Difference
+from cgviz.model.quadratic import Quadratic
+
+_SLACK = 0.05
+"""The share of a step by which it may miss."""
+_CLEAR = 300
+"""The residual and the last step must be this many times their errors."""
+_NOISE = 1e5
+"""In units of rounding: room for the errors that a solver's residual gathers."""
+
+
+def broken_recurrence(
+    problem: Quadratic, M: Callable[[Array], Array], rows: Array, units: Array, eps: float
+) -> tuple[Difference, list[Cause]] | None:
+    """The first step that misses. Steps that the digits cannot decide are passed over."""
+    random = np.random.default_rng(0)
+    blur = units + _NOISE * eps * np.maximum.accumulate(np.abs(rows).max(axis=1))[:, None]
+    for k in range(2, len(rows)):
+        expected, descent = _next(problem, M, rows[k - 2 : k])
+        allowed = _SLACK * np.abs(rows[k] - rows[k - 1]).max() + blur[k].max()
+        misses = np.abs(rows[k] - expected)
+        if not misses.max() > allowed:
+            continue
+        shakes = random.uniform(-1, 1, (8, 2, problem.n)) * blur[k - 2 : k]
+        r, noise = problem.gradient(rows[k - 1]), problem.A @ shakes[0, 1]
+        pairs = (r, noise), (M(r), M(noise)), (rows[k - 1] - rows[k - 2], blur[k])
+        if not all(norm(value) > _CLEAR * norm(error) for value, error in pairs):
+            continue
+        others = np.array([_next(problem, M, rows[k - 2 : k] + shake)[0] for shake in shakes])
+        if np.abs(others - expected).max() < allowed / 5:
+            restarted = np.abs(rows[k] - descent).max() < allowed / 5
+            cause = Cause("beta_zero", "β = 0 at this step, as in a restart")
+            return Difference(k, rows[k], expected, int(misses.argmax()), allowed), [cause] * bool(
+                restarted
+            )
+    return None
+
+
+def _next(problem: Quadratic, M: Callable[[Array], Array], pair: Array) -> tuple[Array, Array]:
+    """Where CG goes from two iterates, and where steepest descent does."""
+    x, step = pair[1], pair[1] - pair[0]
+    r = -problem.gradient(x)
+    z, A_step = M(r), problem.A @ step
+    Az, share = problem.A @ z, z.dot(A_step) / step.dot(A_step)
+    d, Ad = z - share * step, Az - share * A_step
+    return x + r.dot(d) / d.dot(Ad) * d, x + r.dot(z) / z.dot(Az) * z

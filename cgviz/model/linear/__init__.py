@@ -1,0 +1,1 @@
+"""The machinery of a run on Ax = b: arithmetic, solvers, preconditioners, stopping, recording."""

@@ -1,0 +1,137 @@
+"""The methods, as in the book. Each yields its moves; the driver decides when to stop."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import cycle
+from typing import NamedTuple
+
+from cgviz.model.arrays import Array, Scalar
+from cgviz.model.linear.reorthogonalisation import ResidualBasis
+from cgviz.model.linear.system import System
+from cgviz.model.outcome import Status, Stop
+
+
+class Move(NamedTuple):
+    """One step: α along d, which led to x with residual r.
+
+    In a large run, the next step overwrites these vectors.
+    """
+
+    d: Array
+    alpha: Scalar
+    x: Array
+    r: Array
+    rr: Scalar
+    """rᵀr, which most methods have to hand."""
+    beta: Scalar = None
+    u: Array | None = None
+    """The vector that Gram–Schmidt turned into d."""
+    coefficients: tuple[Scalar, ...] = ()
+    """β_ik in d_k = u_k + Σ β_ik d_i."""
+    z: Array | None = None
+    """M⁻¹r, where there is an M."""
+
+
+class Choices(NamedTuple):
+    """What a method may need beyond the system, in the system's precision and scale."""
+
+    directions: Sequence[Array] | None = None
+    """None stands for the residuals, u_k = r_k."""
+    conjugate: bool = True
+    step_size: Scalar = None
+    precondition: Callable[[Array], Array] | None = None
+    """r ↦ M⁻¹r."""
+    basis: ResidualBasis | None = None
+    """Given to reorthogonalise the residuals."""
+
+
+def steepest_descent(s: System, x: Array, r: Array, choices: Choices) -> Iterator[Move]:
+    M = choices.precondition
+    z = M(r) if M else r
+    rz = s.dot(r, z)
+    while True:
+        d, Ad = z, s.apply(z)
+        alpha = rz / s.curvature(d, Ad, None if M else rz)
+        x = s.plus(x, alpha, d)
+        r = r - alpha * Ad
+        z = M(r) if M else r
+        rz = s.dot(r, z)
+        yield Move(d, alpha, x, r, s.dot(r, r), z=z) if M else Move(d, alpha, x, r, rz)
+
+
+def conjugate_gradients(s: System, x: Array, r: Array, choices: Choices) -> Iterator[Move]:
+    M, basis = choices.precondition, choices.basis
+    z = M(r) if M else r
+    d, rz = z.copy(), s.dot(r, z)
+    while True:
+        if basis:
+            basis.add(r, z, rz)
+        Ad = s.apply(d)
+        alpha = rz / s.curvature(d, Ad)
+        x = s.plus(x, alpha, d)
+        r = s.plus(r, -alpha, Ad)
+        r = basis.orthogonalise(r) if basis else r
+        z = M(r) if M else r
+        rz, previous = s.dot(r, z), rz
+        beta = rz / previous
+        yield Move(d, alpha, x, r, s.dot(r, r) if M else rz, beta, z=z if M else None)
+        d = s.turn(z, beta, d)
+
+
+def conjugate_directions(s: System, x: Array, r: Array, choices: Choices) -> Iterator[Move]:
+    earlier: list[tuple[Array, Array, Scalar]] = []
+    given: Sequence[Array | None] = choices.directions or [None] * s.n
+    for direction in given if choices.conjugate else cycle(given):
+        u = r if direction is None else direction
+        d, coefficients = gram_schmidt(u, earlier)
+        Ad = s.apply(d)
+        if s.is_level(d, Ad):
+            # α and every later β would be 0/0; zero serves for both.
+            alpha, Ad, dAd = s.scalar(0), 0 * Ad, 1
+        else:
+            dAd = s.curvature(d, Ad)
+            alpha = s.dot(d, r) / dAd
+        x = x + alpha * d
+        r = r - alpha * Ad
+        if choices.conjugate:
+            earlier.append((d, Ad, dAd))
+        yield Move(d, alpha, x, r, s.dot(r, r), None, u, coefficients)
+
+
+def gradient_descent(s: System, x: Array, r: Array, choices: Choices) -> Iterator[Move]:
+    alpha = choices.step_size
+    while True:
+        d = r
+        x = x + alpha * d
+        r = r - alpha * s.apply(d)
+        yield Move(d, alpha, x, r, s.dot(r, r))
+
+
+def orthogonal_directions(s: System, x: Array, r: Array, choices: Choices) -> Iterator[Move]:
+    if s.solution is None:
+        raise Stop(Status.SINGULAR, "this method needs x*, and none is known")
+    solution = s.cast(s.solution)
+    earlier: list[tuple[Array, Array, Scalar]] = []
+    given: Sequence[Array | None] = choices.directions or [None] * s.n
+    for direction in given:
+        u = r if direction is None else direction
+        d, coefficients = gram_schmidt(u, earlier)
+        dd = s.dot(d, d)
+        if dd == 0:
+            raise Stop(Status.STAGNATED, "the next direction lies in the span of those before")
+        alpha = -s.dot(d, x - solution) / dd
+        x = x + alpha * d
+        r = s.residual(x)
+        earlier.append((d, d, dd))
+        yield Move(d, alpha, x, r, s.dot(r, r), None, u, coefficients)
+
+
+def gram_schmidt(
+    u: Array, earlier: Sequence[tuple[Array, Array, Scalar]]
+) -> tuple[Array, tuple[Scalar, ...]]:
+    """u less its parts along each earlier (d, Bd, dᵀBd), for the inner product uᵀBv."""
+    coefficients = []
+    for d, Bd, dBd in earlier:
+        beta = -Bd.dot(u) / dBd
+        u = u + beta * d
+        coefficients.append(beta)
+    return u, tuple(coefficients)

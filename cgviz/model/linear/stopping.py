@@ -1,0 +1,110 @@
+"""When a linear run ends, and under which name."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from cgviz.model.arrays import Array, norm, square_root, to_floats, unit
+from cgviz.model.linear.solvers import Move
+from cgviz.model.linear.system import (
+    EXACT_DIGIT_LIMIT,
+    EXACT_WORK_LIMIT,
+    System,
+    digits,
+    exact_work,
+)
+from cgviz.model.outcome import Status, Stop
+from cgviz.model.spectrum import Shape
+
+GROWTH_LIMIT = 1e10
+"""A run has diverged once ‖r‖ has grown by this factor."""
+
+NOT_A_MINIMUM = {
+    Shape.SADDLE: "Ax = b holds, but at a saddle of f, not a minimum",
+    Shape.DOME: "Ax = b holds, but at the maximum of f",
+    Shape.RIDGE: "Ax = b holds, but at a maximum of f",
+}
+
+
+class Referee:
+    """Raises Stop when the run should end."""
+
+    def __init__(self, system: System, r0: Array, rtol: float, atol: float) -> None:
+        self._system = system
+        self._r0 = r0
+        self._work = 0.0
+        self.initial = self._norm(r0)
+        self.tolerance = max(rtol * self.initial, float(np.ldexp(atol, -system.r_exponent)))
+        self.goal = max(self.tolerance, system.eps * self.initial)
+        """Below this ‖r‖, the run is judged on b − Ax."""
+        low, high = self.goal, GROWTH_LIMIT * self.initial
+        self.uneventful = (math.inf, 0.0) if system.exact else (low * low, high * high)
+        """A move whose rᵀr lies strictly between these passes both checks."""
+
+    def check_start(self) -> None:
+        if self._system.solved_to_rounding(self._system.x0, self._r0):
+            raise self._converged("x₀ already solves Ax = b")
+        if self.initial <= self.tolerance:
+            raise self._converged("x₀ already meets the tolerance")
+
+    def check_usable(self, move: Move) -> None:
+        """Refuse a move that is not worth recording."""
+        s = self._system
+        if s.exact:
+            length = digits([*move.x, *move.r])
+            if length > EXACT_DIGIT_LIMIT:
+                reason = f"the next fractions would pass {EXACT_DIGIT_LIMIT:,} digits"
+                raise Stop(Status.MAX_ITERATIONS, reason)
+            # Errors are measured against x*, so its digits cost time too.
+            length = max(length, 0 if s.solution is None else digits(s.solution) // 2)
+            self._work += exact_work(s.n, length, len(move.coefficients))
+            if self._work > EXACT_WORK_LIMIT:
+                reason = f"more steps on fractions of {length:,} digits would take too long"
+                raise Stop(Status.MAX_ITERATIONS, reason)
+        elif not math.isfinite(move.rr):
+            raise Stop(Status.DIVERGED, f"the next step overflows {s.precision}")
+
+    def check(self, move: Move) -> None:
+        s = self._system
+        updated = square_root(move.rr) if s.exact else math.sqrt(move.rr)
+        if updated > GROWTH_LIMIT * self.initial:
+            raise Stop(Status.DIVERGED, f"‖r‖ has grown by a factor of over {GROWTH_LIMIT:.0e}")
+        if updated > self.goal:
+            return
+        true = self._norm(s.residual(move.x))
+        if true <= self.tolerance:
+            raise self._converged()
+        if updated <= true / 1000:
+            raise Stop(
+                Status.STAGNATED,
+                f"rounding in {s.precision} holds ‖b − Ax‖ at {true / self.initial:.1e} of ‖r₀‖",
+            )
+
+    def diagnose(self, stop: Stop, iterations: int, recent: Sequence[Array]) -> Stop:
+        """Name the cause where a run went on and on because f has no minimum.
+
+        A zigzag can slide downhill for ever although f curves upwards along each single step.
+        `recent` holds the last 2n + 1 iterates, where A is not semidefinite.
+        """
+        s = self._system
+        if stop.status not in (Status.DIVERGED, Status.MAX_ITERATIONS) or iterations <= s.n:
+            return stop
+        if not s.semidefinite:
+            # An even number of steps, so that the zigzag cancels and the drift remains.
+            drift = unit(to_floats(recent[-1] - recent[0]))
+            if drift @ to_floats(np.asarray(s.A @ drift)) < 0:
+                return Stop(Status.INDEFINITE, "the path drifts where f falls without end")
+        if s.solution is None and s.shape is Shape.TROUGH:
+            out_of_reach = norm(s.problem.null_space.T @ to_floats(s.b))
+            if out_of_reach > self.tolerance:
+                within = "" if s.exact else ", to within rounding"
+                return Stop(Status.SINGULAR, f"A is singular and Ax = b has no solution{within}")
+        return stop
+
+    def _converged(self, reason: str = "") -> Stop:
+        shape = self._system.shape
+        return Stop(Status.CONVERGED, NOT_A_MINIMUM.get(shape, reason) if shape else reason)
+
+    def _norm(self, r: Array) -> float:
+        return square_root(r.dot(r)) if self._system.exact else norm(to_floats(r))

@@ -1,0 +1,270 @@
+"""A problem as the solvers see it: in one precision, and scaled so that squares cannot overflow."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, Literal, TypeAlias, get_args
+
+import numpy as np
+
+from cgviz.model.arrays import (
+    Array,
+    Operator,
+    Scalar,
+    has_entries,
+    is_sparse,
+    largest,
+    solve_exactly,
+    to_fraction,
+    to_fractions,
+    whole_numbers,
+)
+from cgviz.model.errors import InputError
+from cgviz.model.linear.banded import banded_product
+from cgviz.model.linear.in_place import InPlace
+from cgviz.model.outcome import Status, Stop
+from cgviz.model.quadratic import Quadratic
+from cgviz.model.spectrum import Shape
+
+Precision: TypeAlias = Literal["float16", "float32", "float64", "exact"]
+PRECISIONS: tuple[Precision, ...] = get_args(Precision)
+
+LARGE = 20_000
+"""Beyond this n, vectors are updated in place and only some steps are measured."""
+
+EXACT_SIZE_LIMIT = 30
+EXACT_DIGIT_LIMIT = 1000
+EXACT_WORK_LIMIT = 4 * 10**8
+"""For a whole run, in the units of `exact_work`: somewhat under a second."""
+
+_FORMATS: dict[str, Any] = {name: np.finfo(name) for name in PRECISIONS if name != "exact"}
+_NEAR_MISS = Fraction(1, 10**28)
+
+
+class System:
+    """Ax = b with A divided by 2**a_exponent and x by 2**x_exponent.
+
+    Powers of two change no digit, so the iterates are those of the unscaled problem.
+    `A`, `b`, `c` and `solution` are kept in float64, or as fractions, for measuring;
+    `apply`, `x0` and `residual` are in the working precision.
+    A `blind` system asks for neither the spectrum nor x*, which cost a factorisation.
+    """
+
+    def __init__(
+        self,
+        problem: Quadratic,
+        x0: Array,
+        precision: Precision,
+        typed_x0: Any,
+        blind: bool = False,
+    ) -> None:
+        if precision not in PRECISIONS:
+            raise InputError(f"Unknown precision {precision!r}; use {', '.join(PRECISIONS)}.")
+        self.problem = problem
+        self.n = problem.n
+        self.precision = precision
+        self.exact = precision == "exact"
+        self.a_exponent = self.x_exponent = 0
+        self.solution = problem.given_solution if blind else problem.solution_near(x0)
+        self.shape = None if blind else problem.shape
+        self.semidefinite = self.shape in (None, Shape.BOWL, Shape.TROUGH)
+        self._many_solutions = self.shape is Shape.TROUGH and self.solution is not None
+        self.dot: Callable[[Array, Array], Scalar] = np.ndarray.dot
+        self.plus, self.turn, self._dots = _plus, _turn, _dots
+        if self.exact:
+            self._use_fractions(typed_x0)
+        else:
+            self._use_floats(x0)
+            if self.n > LARGE and precision == "float64" and not blind:
+                self._use_large_kernels()
+
+    def _use_fractions(self, x0: Any) -> None:
+        if self.n > EXACT_SIZE_LIMIT:
+            raise InputError(
+                f"Exact arithmetic is limited to n ≤ {EXACT_SIZE_LIMIT}; here n is {self.n:,}."
+            )
+        self.eps = 0.0
+        A, self.b, self.c = self.problem.exact_data()
+        self.x0 = to_fractions(x0).reshape(self.n)
+        if digits([*A.flat, *self.b, *self.x0]) * self.n > 10 * EXACT_DIGIT_LIMIT:
+            raise InputError("The entries have too many digits for exact arithmetic at this n.")
+        self._working_b = self.b
+        self.A: Operator = _FractionMatrix(A)
+        self.apply: Callable[[Array], Array] = self.A.__matmul__
+        solution = solve_exactly(A, self.b)
+        self._many_solutions &= solution is None
+        if solution is None and self.solution is not None:
+            solution = to_fractions(self.solution)
+        self.solution = solution
+
+    def _use_floats(self, x0: Array) -> None:
+        problem = self.problem
+        self.eps = float(_FORMATS[self.precision].eps)
+        self.a_exponent = self.exponent(problem.magnitude)
+        sizes = [(largest(x0), 0), (largest(problem.b), self.a_exponent)]
+        exponents = [math.frexp(size)[1] - shift for size, shift in sizes if size > 0]
+        self.x_exponent = self._if_extreme(max(exponents, default=0))
+        self.A = _scaled(problem.A, -self.a_exponent)
+        self.b = _scaled(problem.b, -self.r_exponent)
+        self.c = problem.c
+        self.x0 = self.cast(x0, self.x_exponent)
+        self._working_b = self.b.astype(self.precision, copy=False)
+        if self.solution is not None:
+            self.solution = _scaled(self.solution, -self.x_exponent)
+        self.apply = _product(self.A, self.precision)
+        self._magnitude = math.ldexp(problem.magnitude, -self.a_exponent)
+        self._most_rounding = self.eps * self._magnitude
+
+    def _use_large_kernels(self) -> None:
+        fast = InPlace(self.n)
+        self.dot, self.plus, self.turn, self._dots = fast.dot, fast.plus, fast.turn, fast.dots
+        if is_sparse(self.A):
+            self.apply = banded_product(self.A) or self.apply
+
+    @cached_property
+    def _axis_curvatures(self) -> Array:
+        diagonal = np.abs(self.A.diagonal()) if has_entries(self.A) else np.zeros(1)
+        return np.where(diagonal > 0, diagonal, self._magnitude)
+
+    def _rounding(self, d: Array) -> float:
+        """The size below which dᵀAd counts as zero, on the scale of the axes that d lies along."""
+        wide = d.astype(float, copy=False)
+        return self.eps * float((self._axis_curvatures * wide) @ wide)
+
+    @property
+    def r_exponent(self) -> int:
+        return self.a_exponent + self.x_exponent
+
+    def exponent(self, size: float) -> int:
+        """The power of two to divide by, so that numbers of this size can be squared."""
+        return 0 if self.exact else self._if_extreme(math.frexp(size)[1])
+
+    def _if_extreme(self, exponent: int) -> int:
+        return exponent if abs(exponent) > _FORMATS[self.precision].maxexp // 16 else 0
+
+    def cast(self, values: Any, exponent: int = 0) -> Array:
+        """A copy of `values` / 2**exponent in the working precision."""
+        if self.exact:
+            return to_fractions(values)
+        return np.array(_scaled(np.asarray(values, float), -exponent), self.precision)
+
+    def scalar(self, value: Scalar, exponent: int = 0) -> Scalar:
+        return to_fraction(value) if self.exact else self.cast(value, exponent)[()]
+
+    def residual(self, x: Array) -> Array:
+        return self._working_b - self.apply(x)
+
+    def is_level(self, d: Array, Ad: Array) -> bool:
+        """Whether f is constant along d: A is singular, Ad = 0, and Ax = b has solutions."""
+        if not self._many_solutions:
+            return False
+        if self.exact:
+            # Directions computed in floats, such as eigenvectors, just miss the null space.
+            return self.dot(d, Ad) <= _NEAR_MISS * self.dot(self.A.diagonal() * d, d)
+        return self.dot(d, Ad) <= self.n * self._rounding(d)
+
+    def curvature(self, d: Array, Ad: Array, dd: Scalar = None) -> Scalar:
+        """dᵀAd; the run stops here unless it is positive beyond rounding. `dd` is dᵀd, if known."""
+        if self.exact:
+            return self._positive(d.dot(Ad), 0)
+        dAd, dd = self._dots(d, Ad) if dd is None else (self.dot(d, Ad), dd)
+        if self._most_rounding * dd < dAd < math.inf:
+            return dAd
+        if not math.isfinite(dAd) or not math.isfinite(dd):
+            raise Stop(Status.DIVERGED, f"dᵀAd overflows {self.precision}")
+        rounding = self._rounding(d)
+        if dAd <= rounding and self.shape is Shape.BOWL:
+            raise Stop(
+                Status.STAGNATED,
+                f"A is positive definite, but dᵀAd is lost to rounding in {self.precision}",
+            )
+        if self.shape is Shape.TROUGH:
+            # No eigenvalue is negative, so a negative dᵀAd is rounding.
+            dAd = max(dAd, 0)
+        return self._positive(dAd, rounding)
+
+    @staticmethod
+    def _positive(dAd: Scalar, rounding: float) -> Scalar:
+        if dAd < -rounding:
+            raise Stop(Status.INDEFINITE, "dᵀAd < 0, so f falls without end along d")
+        if dAd <= rounding:
+            raise Stop(Status.SINGULAR, "dᵀAd = 0, so f has no lowest point along d")
+        return dAd
+
+    def solved_to_rounding(self, x: Array, r: Array) -> bool:
+        """Whether r = b − Ax is no more than the error of computing it."""
+        if self.exact:
+            return not r.any()
+        slack = 4 * self.eps
+        bound = self.n * self._magnitude * largest(x)
+        if largest(r) > slack * (bound + largest(self.b)):
+            return False
+        if not has_entries(self.A):
+            return largest(r) <= slack * (bound / self.n + largest(self.b))
+        return bool((np.abs(r) <= slack * (abs(self.A) @ np.abs(x) + np.abs(self.b))).all())
+
+
+def _plus(y: Array, alpha: Scalar, x: Array) -> Array:
+    """y + αx. The caller gives up y, which may be overwritten."""
+    return y + alpha * x
+
+
+def _turn(z: Array, beta: Scalar, d: Array) -> Array:
+    """z + βd. The caller gives up d, which may be overwritten."""
+    return z + beta * d
+
+
+def _dots(d: Array, Ad: Array) -> tuple[Scalar, Scalar]:
+    return d.dot(Ad), d.dot(d)
+
+
+class _FractionMatrix:
+    """Multiplies over a common denominator, which reduces n fractions in place of 2n²."""
+
+    def __init__(self, A: Array) -> None:
+        self.diagonal, self.trace = A.diagonal, A.trace
+        self._numerators, self._denominator = whole_numbers(A)
+
+    def __matmul__(self, v: Array) -> Array:
+        if v.ndim == 2:
+            return np.column_stack([self @ column for column in v.T])
+        numerators, denominator = whole_numbers(to_fractions(v))
+        denominator *= self._denominator
+        return np.array([Fraction(top, denominator) for top in self._numerators @ numerators])
+
+
+def exact_work(n: int, length: int, projections: int) -> float:
+    """The cost of a step on fractions of `length` digits; counted, so that runs repeat exactly."""
+    return n * (length + 150) ** 2 * (1 + projections / 8)
+
+
+def digits(fractions: Any) -> int:
+    """About the most decimal digits in any numerator or denominator."""
+    bits = max(max(v.numerator.bit_length(), v.denominator.bit_length()) for v in fractions)
+    return math.ceil(bits * math.log10(2))
+
+
+def _scaled(A: Operator, exponent: int) -> Operator:
+    if exponent == 0:
+        return A
+    if isinstance(A, np.ndarray):
+        return np.ldexp(A, exponent)
+    # In two factors, since 2**exponent alone may be out of range.
+    return A * 2.0 ** (exponent // 2) * 2.0 ** (exponent - exponent // 2)
+
+
+def _product(A: Operator, precision: str) -> Callable[[Array], Array]:
+    """v ↦ Av in the given precision."""
+    if is_sparse(A) and A.shape[0] <= 128:
+        A = A.toarray()  # At this size a sparse product is mostly overhead.
+    if isinstance(A, np.ndarray):
+        return A.astype(precision, copy=False).dot
+    if is_sparse(A) and precision != "float64":
+        # SciPy has no sparse float16: round the entries and sum in float32, as NumPy does.
+        entries = A.data.astype(precision).astype(np.float32)
+        A = type(A)((entries, A.indices, A.indptr), shape=A.shape)
+    if is_sparse(A):
+        return lambda v: (A @ v).astype(precision, copy=False)
+    # An operator may hand back its argument or a buffer that it reuses, hence the copy.
+    return lambda v: np.array(A @ v, dtype=precision)

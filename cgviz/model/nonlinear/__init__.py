@@ -1,0 +1,1 @@
+"""The machinery of a run on any function: direction rules, line searches, stopping, recording."""

@@ -1,0 +1,124 @@
+"""The nonlinear methods: a direction rule and a line search. The driver decides when to stop."""
+
+import math
+from collections.abc import Iterator
+from itertools import count
+from typing import NamedTuple
+
+from cgviz.model.arrays import Array, norm
+from cgviz.model.nonlinear.betas import BetaRule
+from cgviz.model.nonlinear.line import BLUR, Evaluate, Line, Search, Trial, Unbounded
+from cgviz.model.nonlinear.line_searches import LINE_SEARCHES
+from cgviz.model.outcome import Status, Stop
+
+POWELL = 0.2
+"""Powell's test restarts once |g₊ᵀg| reaches this share of g₊ᵀg₊."""
+UNBOUNDED = "f is unbounded below, and falls without end along the path"
+NO_FALL = "f does not fall along −∇f; it may have a kink here"
+
+_DESCENT = 1e-6
+"""A direction descends if its slope is at least this share of the gradient's."""
+_WIDE_BLUR = 1e-10
+
+
+class Stride(NamedTuple):
+    """One search along d, and where it led."""
+
+    d: Array
+    beta: float
+    """The β that built d."""
+    restart: str
+    """Why d is −g, if it was reset."""
+    trials: list[Trial]
+    end: Trial | None
+    """None if a failed search found nothing lower."""
+    evaluations: int
+    failure: Stop | None = None
+
+
+class Rules(NamedTuple):
+    beta: BetaRule | None
+    """None for steepest descent."""
+    search: Search
+    restart: int | None = None
+    powell: bool = False
+
+
+def line_descent(evaluate: Evaluate, here: Trial, rules: Rules) -> Iterator[Stride]:
+    rule, search, period, powell = rules
+    find, backtracks = LINE_SEARCHES[search.kind].find, search.kind == "armijo"
+    d, beta, restart = -here.g, 0.0, ""
+    slope = float(here.g.dot(d))
+    guess = max(1.0, norm(here.x) / 100) / math.sqrt(-slope)
+    # Where terms cancel, f is noisier than its size suggests. Only a failed search shows that.
+    floor, wide = 0.0, _WIDE_BLUR * max(abs(here.phi), 1.0)
+    for k in count(1):
+        line, spent = Line(evaluate, here, d, slope, floor + BLUR * abs(here.phi)), 0
+        try:
+            end = find(line, guess, search)
+            if end is None and not floor and not _can_fall(line, wide):
+                line.noise = floor = max(wide, _WIDE_BLUR * abs(here.phi))
+                end = find(line, guess, search)
+            if end is None and beta and not _can_fall(line, wide):
+                d, beta, restart, spent = -here.g, 0.0, "no descent", len(line.trials)
+                slope = float(here.g.dot(d))
+                line = Line(evaluate, here, d, slope, line.noise)
+                end = find(line, guess, search)
+            failure = None if end else _failure(line)
+            end = end or _lowest(line, math.inf)
+        except Unbounded:
+            # The lowest trial is far off any picture; a near one shows the way just as well.
+            failure, end = Stop(Status.DIVERGED, UNBOUNDED), _lowest(line, 10 * line.stride)
+        yield Stride(d, beta, restart, line.trials, end, spent + len(line.trials), failure)
+        if failure or not end:
+            return
+        g, g_next, here = here.g, end.g, end
+        gg, old_slope, restart = float(g_next.dot(g_next)), slope, ""
+        beta, slope = 0.0, -gg
+        if rule and period and not k % period:
+            restart = "periodic"
+        elif rule and powell and abs(g_next.dot(g)) >= POWELL * gg:
+            restart = "Powell"
+        elif rule:
+            beta = float(rule(g, g_next, d))
+            slope = beta * end.slope - gg
+            if not -math.inf < slope < -_DESCENT * gg:
+                beta, slope, restart = 0.0, -gg, "no descent"
+        d = beta * d - g_next if beta else -g_next
+        # Try for the same fall in f again. Backtracking only shortens, so it starts longer; not
+        # twice as long, or it would keep returning to the same poor step.
+        guess = end.alpha * (1.6 if backtracks else min(old_slope / slope, 4.0))
+
+
+def fixed_descent(evaluate: Evaluate, here: Trial, alpha: float) -> Iterator[Stride]:
+    while True:
+        d = -here.g
+        x = here.x + alpha * d
+        f, g = evaluate(x)
+        here = Trial(alpha, f, 0.0, 0.0, x, g)
+        yield Stride(d, 0.0, "", [here], here, 1)
+
+
+def _lowest(line: Line, limit: float) -> Trial | None:
+    ceiling = line.origin.phi - line.noise
+    lower = (t for t in line.trials if t.rise < 0 and t.phi < ceiling and t.alpha <= limit)
+    return min(lower, key=lambda trial: trial.phi, default=None)
+
+
+def _can_fall(line: Line, noise: float) -> bool:
+    return any(trial.rise < -noise for trial in line.trials)
+
+
+def _failure(line: Line) -> Stop:
+    best = _lowest(line, math.inf)
+    reach = 2 * best.alpha if best else min(trial.alpha for trial in line.trials) * 1e3
+    undefined = [trial.alpha for trial in line.trials if trial.rise == math.inf]
+    # At the very edge, every step that keeps f defined is too short to change it.
+    is_level = all(trial.rise == math.inf or abs(trial.rise) <= line.noise for trial in line.trials)
+    if undefined and (is_level or min(undefined) <= reach):
+        reason = "f falls right up to a point where it or its gradient is undefined"
+    elif best:
+        reason = "no step meets the conditions, as at a kink of f; the lowest point tried is kept"
+    else:
+        reason = NO_FALL
+    return Stop(Status.LINE_SEARCH_FAILED, reason)

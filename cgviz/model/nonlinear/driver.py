@@ -1,0 +1,205 @@
+"""Runs a nonlinear method: owns its stopping, and names how it ended."""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import islice
+
+import numpy as np
+
+from cgviz.model.arrays import EPS, Array, largest, norm
+from cgviz.model.linear.stopping import GROWTH_LIMIT, NOT_A_MINIMUM
+from cgviz.model.nonlinear.descent import (
+    NO_FALL,
+    UNBOUNDED,
+    Rules,
+    Stride,
+    fixed_descent,
+    line_descent,
+)
+from cgviz.model.nonlinear.journal import Journal
+from cgviz.model.nonlinear.line import Evaluate, Trial
+from cgviz.model.nonlinear.line_searches import FAR
+from cgviz.model.nonlinear.minimum import HESSIAN_LIMIT, Destination, destination
+from cgviz.model.objective import Objective, Problem
+from cgviz.model.outcome import Status, Stop
+from cgviz.model.progress import Progress, Reporter
+from cgviz.model.run import Run
+from cgviz.model.spectrum import Shape
+
+_SMALLEST, _LARGEST = 1e-150, 1e150
+"""The range of ‖∇f‖ whose square float64 can hold."""
+_STALL = 16
+"""A run has stagnated if this many steps move x by no more than rounding."""
+
+
+def descend(
+    problem: Problem,
+    method: str,
+    x0: Array,
+    rules: Rules | float,
+    tolerances: tuple[float, float],
+    maxiter: int,
+    watch: Callable[[Progress], bool] | None,
+) -> Run:
+    """Run on checked arguments. `rules` is a number for a fixed step; tolerances are rtol, atol."""
+    evaluate = _evaluator(problem)
+    f, g = evaluate(x0)
+    start = Trial(0.0, f, 0.0, 0.0, x0, g)
+    if isinstance(rules, Rules):
+        strides = line_descent(evaluate, start, rules)
+        search, rule = rules.search, rules.beta
+    else:
+        strides, search, rule = fixed_descent(evaluate, start, rules), None, None
+    quadratic = not isinstance(problem, Objective)
+    new_journal = partial(Journal, start, quadratic, rule, method=method, search=search)
+    journal = new_journal()
+    initial = journal.residual_norm
+    tolerance = max(tolerances[0] * initial, tolerances[1])
+    goal = max(tolerance, EPS * initial)
+    tick = Reporter(watch, journal, initial, goal, maxiter).tick if watch else None
+    try:
+        _check_start(f, initial, tolerance)
+    except Stop as early:
+        stop = early
+    else:
+        stop = _drive(islice(strides, maxiter), journal, tolerance, tick)
+    stuck = stop.status in (Status.LINE_SEARCH_FAILED, Status.STAGNATED)
+    in_place = norm(journal.last.x - x0) <= 1e-10 * norm(x0)
+    if in_place and (stuck or journal.iterations) and _is_rounding(evaluate, start):
+        journal, stop = new_journal(), Stop(Status.CONVERGED, "∇f is zero at x₀, to rounding")
+    elif stuck and _is_rounding(evaluate, journal.last):
+        share = journal.residual_norm / initial
+        stop = Stop(Status.STAGNATED, f"rounding holds ‖∇f‖ at {share:.1e} of its first value")
+    elif stop.reason == NO_FALL and isinstance(problem, Objective) and not problem.exact_gradient:
+        stop = Stop(stop.status, f"{NO_FALL}, or the gradient may be wrong")
+    if not maxiter or stop.status is Status.CANCELLED:
+        return journal.finish(stop)
+    return _conclude(problem, journal, stop, x0)
+
+
+def _evaluator(problem: Problem) -> Evaluate:
+    if isinstance(problem, Objective):
+        return problem.evaluate
+    A, b, constant = problem.A, problem.b, float(problem.value(np.zeros(problem.n)))
+
+    def evaluate(x: Array) -> tuple[float, Array]:
+        g = A @ x - b
+        return float(x.dot(g - b)) / 2 + constant, g
+
+    return evaluate
+
+
+def _check_start(f: float, initial: float, tolerance: float) -> None:
+    if not math.isfinite(f) or not math.isfinite(initial):
+        what = "the gradient of f" if math.isfinite(f) else "f"
+        fault = "infinite" if math.isinf(f) else "undefined"
+        raise Stop(Status.LINE_SEARCH_FAILED, f"{what} is {fault} at x₀")
+    if initial <= tolerance:
+        raise Stop(Status.CONVERGED, "x₀ already meets the tolerance")
+    if not _SMALLEST < initial < _LARGEST:
+        status = Status.STAGNATED if initial < 1 else Status.DIVERGED
+        raise Stop(status, f"‖∇f‖ is {initial:.0e} at x₀, too extreme to square in float64")
+
+
+def _drive(
+    strides: Iterator[Stride], journal: Journal, tolerance: float, tick: Callable[[], None] | None
+) -> Stop:
+    start, initial = journal.start, journal.residual_norm
+    # On a plateau f and ∇f are both tiny, and say nothing of how deep a well may be.
+    abyss = start.phi - FAR * max(abs(start.phi) + initial * max(norm(start.x), 1), 1)
+    low, high, landmark = max(tolerance, _SMALLEST), min(GROWTH_LIMIT * initial, _LARGEST), start.x
+    for k, stride in enumerate(strides, 1):
+        end = stride.end or journal.last
+        size = math.sqrt(end.g.dot(end.g))
+        if not math.isfinite(size + end.phi):
+            return _unusable(end, journal.last.phi < start.phi)
+        journal.add(stride, size)
+        if stride.failure or not low < size < high or end.phi < abyss:
+            if size <= tolerance and not (stride.failure and end.phi < abyss):
+                return Stop(Status.CONVERGED)
+            if stride.failure:
+                return stride.failure
+            if size <= low:
+                return Stop(Status.STAGNATED, "‖∇f‖ is too small to square in float64")
+            if end.phi < abyss or (size >= _LARGEST and end.phi < start.phi):
+                return Stop(Status.DIVERGED, UNBOUNDED)
+            if end.phi >= start.phi:
+                return Stop(Status.DIVERGED, f"‖∇f‖ has grown by a factor of {size / initial:.0e}")
+        if not k % _STALL:
+            if (np.abs(end.x - landmark) <= 8 * EPS * np.abs(landmark)).all():
+                return Stop(Status.STAGNATED, f"x is where it was {_STALL} steps ago")
+            landmark = end.x
+        if tick:
+            try:
+                tick()
+            except Stop as cancelled:
+                return cancelled
+    return Stop(Status.MAX_ITERATIONS)
+
+
+def _unusable(end: Trial, was_falling: bool) -> Stop:
+    if end.phi == -math.inf or (was_falling and end.phi < -_LARGEST):
+        return Stop(Status.DIVERGED, UNBOUNDED)
+    if math.isinf(end.phi) or largest(end.x) > _LARGEST or largest(end.g) > _LARGEST:
+        return Stop(Status.DIVERGED, "the next step overflows float64")
+    return Stop(Status.DIVERGED, "the next step leads to where f or its gradient is undefined")
+
+
+def _is_rounding(evaluate: Evaluate, at: Trial) -> bool:
+    """Whether the gradient is no larger than the last digits of x can make it."""
+    if not np.isfinite(at.g).all() or not math.isfinite(at.phi):
+        return False
+    nudge = 16 * EPS * largest(at.x) * np.random.default_rng(0).uniform(-1, 1, (2, len(at.x)))
+    small, large = (max(norm(evaluate(at.x + t * v)[1] - at.g) for v in nudge) for t in (1, 1000))
+    # At a kink the gradient jumps, and by no more for a larger nudge.
+    return norm(at.g) <= max(small, large / 1000) and large > 10 * small
+
+
+def _conclude(problem: Problem, journal: Journal, stop: Stop, x0: Array) -> Run:
+    converged, note, found = stop.status is Status.CONVERGED, "", Destination()
+    if not isinstance(problem, Objective):
+        if problem.shape in (None, Shape.BOWL, Shape.TROUGH):
+            found = Destination(problem.solution_near(x0))
+        else:
+            found = Destination(None, NOT_A_MINIMUM[problem.shape])
+    elif problem.n <= HESSIAN_LIMIT:
+        if reason := problem.no_minimum:
+            note = f"{reason[0].upper()}{reason[1:]}."
+        elif problem.convex or stop.status is not Status.DIVERGED:
+            found = destination(problem, journal.last.x, converged)
+            stop = _with_outlook(stop, journal, found.minimum)
+    if converged and found.caveat:
+        stop = Stop(stop.status, found.caveat)
+    least = math.nan if found.minimum is None else float(problem.value(found.minimum))
+    return journal.finish(stop, found.minimum, least, note)
+
+
+def _with_outlook(stop: Stop, journal: Journal, minimum: Array | None) -> Stop:
+    """Warn where the status alone would mislead."""
+    start, last = journal.start, journal.last
+    if minimum is None:
+        steep = norm(last.g) > 1e-3 * norm(start.g) and last.phi < start.phi
+        if stop.status is Status.MAX_ITERATIONS and steep:
+            return Stop(stop.status, "no minimum was found ahead, so f may be unbounded below")
+    else:
+        # From a very steep start, the relative tolerance is met long before the minimum.
+        reach = min(max(norm(start.x - minimum), 1e-3), max(norm(minimum), 1))
+        far = norm(last.x - minimum) > reach / 4
+        if stop.status is Status.CONVERGED and journal.iterations and far:
+            return Stop(stop.status, "∇f meets the tolerance, but x is still far from the minimum")
+    return stop
+
+
+def fitted_parabola(run: Run, k: int) -> Array | None:
+    """(a, b, c) in aα² + bα + c, through φ(0), φ′(0) and the first trial of step k.
+
+    None if that step is not kept, or f is undefined at the trial.
+    """
+    if not 0 <= k < len(run.trials):
+        return None
+    alpha, phi = run.trials[k][0]
+    with np.errstate(all="ignore"):
+        slope = -run.rs[k].dot(run.ds[k])
+        parabola = np.array([((phi - run.fs[k]) / alpha - slope) / alpha, slope, run.fs[k]])
+    return parabola if np.isfinite(parabola).all() else None

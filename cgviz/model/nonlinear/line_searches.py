@@ -1,0 +1,143 @@
+"""The line searches. Each returns the trial that it accepts, or None if it fails."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from cgviz.model.arrays import norm
+from cgviz.model.errors import InputError
+from cgviz.model.nonlinear.line import LOOSE_C2, Line, Search, Trial, Unbounded, check_constants
+
+TRIAL_LIMIT = 60
+FAR = 1e20
+"""f counts as unbounded below if it still falls after this many times the length of x."""
+
+_EXACT = 1e-10
+"""The share of φ′(0) that an exact search may leave."""
+
+
+def strong_wolfe(line: Line, guess: float, search: Search) -> Trial | None:
+    return _close_in(line, line.at(guess), search.c1, search.c2)
+
+
+def exact(line: Line, guess: float, search: Search) -> Trial | None:
+    found = _close_in(line, line.at(guess), 0.0, _EXACT)
+    if found is None:
+        # Rounding may keep φ′ further from zero than that.
+        flat = (t for t in line.trials if t.rise < 0 and abs(t.slope) < -0.1 * line.origin.slope)
+        return min(flat, key=lambda trial: abs(trial.slope), default=None)
+    return found
+
+
+def armijo(line: Line, guess: float, search: Search) -> Trial | None:
+    origin, alpha = line.origin, guess
+    if (origin.x + alpha * line.d == origin.x).all():
+        # The α of a far longer direction does not move x, and halving would not help.
+        alpha = max(alpha, norm(origin.x * line.d) / norm(line.d) / norm(line.d))
+    for count in range(TRIAL_LIMIT):
+        trial = line.at(alpha)
+        # A step that was halved until neither φ nor φ′ tells it from zero is no progress.
+        shows = (
+            not count or origin.phi - trial.phi > line.noise or trial.slope > 0.99 * origin.slope
+        )
+        if shows and trial.rise <= search.c1 * alpha * origin.slope:
+            return trial
+        alpha /= 2
+    return None
+
+
+def quadratic_interpolation(line: Line, guess: float, search: Search) -> Trial | None:
+    """The vertex of the parabola through φ(0), φ′(0) and φ(1); a Wolfe search if that is poor."""
+    trial = line.at(1.0)
+    vertex = _parabola_minimum(line.origin, trial)
+    if vertex > 0 and vertex != 1:
+        trial = line.at(vertex)
+    return _close_in(line, trial, min(search.c1, LOOSE_C2 / 2), LOOSE_C2)
+
+
+def _close_in(line: Line, trial: Trial, c1: float, c2: float) -> Trial | None:
+    """From a first trial, reach out until a minimum of φ is bracketed, then narrow the bracket."""
+    low = previous = line.origin
+    high, slope0 = None, low.slope
+    width = earlier_width = math.inf
+    for count in range(TRIAL_LIMIT):
+        falls = trial.rise <= c1 * trial.alpha * slope0
+        if falls and abs(trial.slope) <= -c2 * slope0:
+            return trial
+        if falls and trial.slope < 0:
+            low = trial
+        else:
+            high = trial
+        alpha = _cubic_minimum(previous, trial, line.noise)
+        if high is None:
+            if count > 4 and trial.alpha > FAR * line.stride:
+                raise Unbounded
+            most = trial.alpha * (10 if count < 4 else 1000)
+            alpha = min(alpha, most) if alpha > trial.alpha else most if count else most / 2
+        else:
+            span = high.alpha - low.alpha
+            if span <= 1e-14 * high.alpha or (count > 5 and (low.x == high.x).all()):
+                return None
+            if high.rise == math.inf:
+                alpha = low.alpha + span * (0.5 if low.alpha else 0.1)
+            elif span > earlier_width / 2 and abs(trial.slope) > abs(previous.slope) / 2:
+                alpha = low.alpha + span / 2
+            elif not falls or not low.alpha < alpha < high.alpha:
+                alpha = _inside(low, high, line.noise)
+            earlier_width, width = width, span
+        previous, trial = trial, line.at(alpha)
+    return None
+
+
+def _inside(low: Trial, high: Trial, noise: float) -> float:
+    alpha, vertex = _cubic_minimum(low, high, noise), _parabola_minimum(low, high)
+    if high.rise > 0 and vertex < alpha:
+        # After a long overshoot the cubic comes back too slowly.
+        alpha = low.alpha + math.sqrt(max((alpha - low.alpha) * (vertex - low.alpha), 0))
+        alpha = max(alpha, low.alpha + 1e-6 * (high.alpha - low.alpha))
+    return alpha if low.alpha < alpha < high.alpha else (low.alpha + high.alpha) / 2
+
+
+def _parabola_minimum(a: Trial, b: Trial) -> float:
+    """Of the parabola with φ and φ′ at a, and φ at b; NaN if it has none."""
+    h = b.alpha - a.alpha
+    bend = b.rise - a.rise - a.slope * h
+    return a.alpha - a.slope * h / (2 * bend) * h if 0 < bend < math.inf else math.nan
+
+
+def _cubic_minimum(a: Trial, b: Trial, noise: float) -> float:
+    """Of the cubic with φ and φ′ at both; NaN if it has none."""
+    h, change = b.alpha - a.alpha, b.rise - a.rise
+    if not h or not math.isfinite(change):
+        return math.nan
+    if abs(change) <= 1e4 * noise + 1e-6 * abs(b.rise):
+        # The values have too few digits to help, so the secant of the slopes is used alone.
+        curvature = (b.slope - a.slope) / h
+        return b.alpha - b.slope / curvature if curvature > 0 else math.nan
+    z = a.slope + b.slope - 3 * change / h
+    square = z * z - a.slope * b.slope
+    if not square >= 0:
+        return math.nan
+    w = math.copysign(math.sqrt(square), h)
+    bottom = b.slope - a.slope + 2 * w
+    return b.alpha - h * (b.slope + w - z) / bottom if bottom else math.nan
+
+
+class LineSearch(NamedTuple):
+    name: str
+    find: Callable[[Line, float, Search], Trial | None]
+
+
+LINE_SEARCHES = {
+    "wolfe": LineSearch("strong Wolfe", strong_wolfe),
+    "exact": LineSearch("exact", exact),
+    "armijo": LineSearch("Armijo", armijo),
+    "quadratic": LineSearch("quadratic interpolation", quadratic_interpolation),
+}
+
+
+def checked_search(kind: Any, c1: Any, c2: Any) -> Search:
+    if not isinstance(kind, str) or kind not in LINE_SEARCHES:
+        raise InputError(f"Unknown line search {kind!r}; choose from {', '.join(LINE_SEARCHES)}.")
+    check_constants(c1, c2, ordered=kind == "wolfe")
+    return Search(kind, float(c1), float(c2))

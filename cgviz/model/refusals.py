@@ -1,0 +1,74 @@
+"""Refuses arguments of `solve` that are at fault, or that do not go together."""
+
+import math
+import numbers
+from typing import Any
+
+import numpy as np
+
+from cgviz.model.arrays import Array, real_array, real_vector
+from cgviz.model.errors import InputError
+from cgviz.model.linear.preconditioners import check_preconditioner
+from cgviz.model.linear.system import PRECISIONS
+from cgviz.model.methods import METHODS, Method
+from cgviz.model.objective import Objective, Problem
+from cgviz.model.quadratic import Quadratic
+
+STEP_LIMIT = 1_000_000
+
+
+def checked_start(problem: Problem, x0: Any) -> tuple[Problem, Array]:
+    """The problem with its size known, and x₀ as a vector of that size."""
+    if not isinstance(problem, Quadratic | Objective):
+        raise InputError(
+            "The first argument must be a problem, such as cgviz.Quadratic(A, b) or "
+            "cgviz.Objective(f, grad)."
+        )
+    if isinstance(problem, Objective) and not problem.n:
+        if x0 is None:
+            raise InputError("Give x₀, or the number of variables as Objective(f, grad, n).")
+        problem = problem.sized(real_array(x0, "x₀").size)
+    return problem, np.zeros(problem.n) if x0 is None else real_vector(x0, "x₀", problem.n)
+
+
+def check_nonlinear(problem: Problem, method: Method, precision: str) -> None:
+    if not method.nonlinear:
+        able = ", ".join(key for key, m in METHODS.items() if m.nonlinear)
+        advice = "its nonlinear form is pr+" if method is METHODS["cg"] else f"choose from {able}"
+        raise InputError(f"{method.name} needs the matrix A of a quadratic; {advice}.")
+    if precision not in PRECISIONS:
+        raise InputError(f"Unknown precision {precision!r}; use {', '.join(PRECISIONS)}.")
+    if precision != "float64":
+        what = "A function that is not quadratic" if isinstance(problem, Objective) else method.name
+        raise InputError(f"{what} runs in float64 only, not in {precision} precision.")
+
+
+def check_restart(restart: Any) -> int | None:
+    if restart is not None and (not isinstance(restart, numbers.Integral) or restart < 1):
+        raise InputError(f"The restart period must be a whole number from 1 up, not {restart}.")
+    return None if restart is None else int(restart)
+
+
+def check_variant(problem: Problem, method: Method, precond: str, reorthogonalise: bool) -> None:
+    if precond != "none":
+        if isinstance(problem, Objective):
+            raise InputError("A preconditioner is made from A, which only a quadratic has.")
+        check_preconditioner(problem, precond)
+        if not method.preconditionable:
+            able = " and ".join(key for key, m in METHODS.items() if m.preconditionable)
+            raise InputError(f"{method.name} takes no preconditioner; {able} do.")
+    if reorthogonalise and not method.reorthogonalisable:
+        able = " and ".join(key for key, m in METHODS.items() if m.reorthogonalisable)
+        raise InputError(f"{method.name} cannot be reorthogonalised; that is for {able} only.")
+
+
+def check_limits(n: int, rtol: float, atol: float, maxiter: int | None) -> int:
+    """The step limit in force."""
+    for name, tolerance in (("rtol", rtol), ("atol", atol)):
+        if not isinstance(tolerance, numbers.Real) or not 0 <= float(tolerance) < math.inf:
+            raise InputError(f"The tolerance {name} must be zero or more, not {tolerance}.")
+    if maxiter is None:
+        return min(max(1000, 20 * n), STEP_LIMIT)
+    if not isinstance(maxiter, numbers.Integral) or not 0 <= maxiter <= STEP_LIMIT:
+        raise InputError(f"The step limit must be a whole number from 0 to {STEP_LIMIT:,}.")
+    return int(maxiter)

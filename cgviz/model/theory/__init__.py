@@ -1,0 +1,1 @@
+"""What the pictures set beside a run: level sets, conjugacy, bounds and spectra."""
