@@ -19,6 +19,7 @@ from PySide6.QtWidgets import QToolTip, QWidget
 
 from cgviz.model.arrays import Array
 from cgviz.model.errors import InputError
+from cgviz.views.faults import reported
 from cgviz.views.figure import Figure, draw
 from cgviz.views.gestures import HandleDrag, Listener, Scrub, Steer, frozen, handle_near
 from cgviz.views.marks import Handle, Pointer
@@ -80,6 +81,7 @@ class Canvas(QWidget):
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._shown = None
 
+    @reported()
     def paintEvent(self, event: QPaintEvent) -> None:
         if self._frame is None:
             return

@@ -4,6 +4,7 @@ from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from cgviz.export.sheet import Sheet
+from cgviz.views.faults import reported
 
 
 class Preview(QWidget):
@@ -13,6 +14,7 @@ class Preview(QWidget):
         self.setMinimumSize(420, 300)
         self.setAccessibleName("Preview")
 
+    @reported()
     def paintEvent(self, event: QPaintEvent) -> None:
         if self.sheet is None:
             return
