@@ -146,6 +146,8 @@ def test_the_banded_product_is_the_product_or_declines():
     A, random = laplacian(1700, 260), np.random.default_rng(0)
     v = random.standard_normal(A.shape[0])
     assert_allclose(banded_product(A)(v), A @ v, atol=1e-13)
+    odd = A + sparse.csr_array(([1.0, 2.0], ([5000, 9000], [99, 9001])), shape=A.shape)
+    assert_allclose(banded_product(odd)(v), odd @ v, atol=1e-13)
     A.data = random.standard_normal(A.nnz)
     assert_allclose(banded_product(A)(v), A @ v, atol=1e-13)
     assert banded_product(A + sparse.csr_array(([1.0], ([7], [99])), shape=A.shape)) is None

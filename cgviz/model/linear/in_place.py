@@ -4,7 +4,7 @@ import numpy as np
 
 from cgviz.model.arrays import Array
 
-_BLOCK = 10_000
+BLAS_BLOCK = 10_000
 """Few enough entries to stay in the cache between two calls, and for BLAS to use one thread:
 waking others costs more than it gains on a busy machine."""
 
@@ -16,7 +16,7 @@ class InPlace:
         from scipy.linalg import blas
 
         self._axpy, self._scal, self._dot = blas.daxpy, blas.dscal, blas.ddot
-        self._blocks = [(min(_BLOCK, n - start), start) for start in range(0, n, _BLOCK)]
+        self._blocks = [(min(BLAS_BLOCK, n - start), start) for start in range(0, n, BLAS_BLOCK)]
 
     def dot(self, u: Array, v: Array) -> float:
         return np.float64(sum(self._dot(u, v, size, at, 1, at, 1) for size, at in self._blocks))
