@@ -1,15 +1,21 @@
 """Remakes the pictures in docs/images with the app itself: ``python -m tests.screenshots``."""
 
 import os
+from collections.abc import Callable
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
+import numpy as np
 from PIL import Image
 from PySide6.QtGui import QImage
 
 from cgviz import save_figure
+from cgviz.app.checking import check_file
+from cgviz.app.window import Window
 from cgviz.formats.examples import load_example
-from tests.benchmarks.sandbox import example_window, sandbox
+from tests.benchmarks.sandbox import example_window, sandbox, settle
+from tests.driving import Driver
 
 FOLDER = Path(__file__).resolve().parents[1] / "docs" / "images"
 
@@ -17,11 +23,43 @@ FOLDER = Path(__file__).resolve().parents[1] / "docs" / "images"
 class Shot(NamedTuple):
     example: str
     theme: str = "light"
-    size: tuple[int, int] = (1400, 900)
+    size: tuple[int, int] = (1280, 800)
+    arrange: Callable[[Window], None] = lambda _: None
+
+
+def open_lesson(window: Window) -> None:
+    window.tutor.open(3)
+    window.playback.seek(window.playback.last)
+
+
+def check_wrong_solver(window: Window) -> None:
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "mine.csv")
+        write_wrong_iterates(path)
+        check_file(window, path)
+        Driver(window).settle()
+
+
+def write_wrong_iterates(path: Path) -> None:
+    """Six steps on the classic example by a CG whose β has the wrong sign."""
+    A, xs = np.array([[3, 2], [2, 6]]), [np.array([-2.0, -2.0])]
+    d = r = [2, -8] - A @ xs[0]
+    for _ in range(6):
+        alpha = r @ r / (d @ A @ d)
+        xs.append(xs[-1] + alpha * d)
+        r, previous = r - alpha * A @ d, r
+        d = r - (r @ r) / (previous @ previous) * d
+    np.savetxt(path, xs, fmt="%.4f", delimiter=",")
 
 
 SHOTS = {
-    "window.png": Shot("classic"),
+    "window.png": Shot("classic", size=(1400, 900)),
+    "ellipsoids.png": Shot("ellipsoids", "dark"),
+    "function.png": Shot("rosenbrock"),
+    "lab.png": Shot("poisson-2d"),
+    "spectrum.png": Shot("clustered-60", "dark"),
+    "lesson.png": Shot("classic", arrange=open_lesson),
+    "check.png": Shot("classic", arrange=check_wrong_solver),
 }
 
 
@@ -42,6 +80,8 @@ def main() -> None:
     with sandbox():
         for name, shot in SHOTS.items():
             with example_window(shot.example, shot.size, shot.theme) as window:
+                shot.arrange(window)
+                settle(window, shot.size)
                 save_small(window.grab().toImage(), FOLDER / name)
             print(f"{name}: {(FOLDER / name).stat().st_size // 1000} kB")
         save_figure(load_example("classic").set("title", ""), FOLDER / "demo.gif")

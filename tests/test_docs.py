@@ -1,0 +1,167 @@
+"""The manual's commands and snippets run, print what it says, and name things that exist."""
+
+import json
+import re
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pytest
+import scipy.io
+
+import cgviz
+from cgviz.app import launch
+from cgviz.cli import main
+from cgviz.formats.lessons import load_course
+from cgviz.scene.study import compute
+from cgviz.views.charts import CHARTS
+from cgviz.views.layers import LAYERS
+from tests.screenshots import write_wrong_iterates
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = {
+    path: path.read_text(encoding="utf-8")
+    for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))
+}
+FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+def blocks(language):
+    found = [
+        code for text in PAGES.values() for kind, code in FENCE.findall(text) if kind == language
+    ]
+    assert found, f"No page has a {language} block."
+    return found
+
+
+def each_block(language):
+    return pytest.mark.parametrize("code", blocks(language), ids=lambda _: language)
+
+
+def prose(page):
+    return FENCE.sub("", PAGES[page])
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+def source_named(name):
+    """Pages write paths from the checkout or from the package."""
+    return next((base / name for base in (ROOT / "cgviz", ROOT) if (base / name).exists()), None)
+
+
+COMMANDS = [
+    line.removeprefix("python -m ")
+    for code in blocks("sh")
+    for line in code.splitlines()
+    if re.match(r"(python -m )?cgviz\b", line)
+]
+
+
+@pytest.fixture
+def windows(tmp_path, monkeypatch, qapp):
+    """A folder with the files that the pages name. Windows open, are listed here, and close."""
+    monkeypatch.chdir(tmp_path)
+    scipy.io.mmwrite("stiffness.mtx", 2 * np.eye(5) - np.eye(5, k=1) - np.eye(5, k=-1))
+    Path("patients.csv").write_text("age,dose,outcome\n3,1,0\n5,2,1\n4,3,0\n6,1,1\n5,3,0\n")
+    write_wrong_iterates(tmp_path / "mine.csv")
+    opened, open_window = [], launch.open_window
+
+    def open_and_list(*arguments):
+        opened.append(open_window(*arguments))
+        return opened[-1]
+
+    monkeypatch.setattr(launch, "open_window", open_and_list)
+    monkeypatch.setattr(launch, "wait_until_closed", lambda window: None)
+    # The real one would also replace pytest's handler of Ctrl-C.
+    monkeypatch.setattr(launch, "run_window", lambda *given: int(not open_and_list(*given)))
+    yield opened
+    for window in opened:
+        window.close()
+
+
+@pytest.mark.parametrize("line", COMMANDS)
+def test_command_runs(line, windows, capsys):
+    words = shlex.split(line, comments=True)[1:]
+    output = words[words.index("-o") + 1] if "-o" in words else ""
+    if output.endswith(".mp4"):
+        pytest.importorskip("imageio_ffmpeg")
+    # Whole animations would take most of a minute.
+    briefly = ["--seconds", "0.2"] * ("--animate" in words or output.endswith(".gif"))
+    assert main(words + briefly) == 0
+    if output:
+        assert Path(output.replace("%03d", "000")).stat().st_size > 1000
+    elif words[:1] == ["solve"]:
+        assert "converged" in capsys.readouterr().out.lower()
+    else:
+        assert [window.isVisible() for window in windows] == [True]
+
+
+@each_block("console")
+def test_transcript_is_what_is_printed(code, windows, capsys):
+    line, printed = code.split("\n", 1)
+    main(shlex.split(line.removeprefix("$ cgviz ")))
+    assert capsys.readouterr().out == printed
+
+
+@each_block("python")
+def test_snippet_prints_what_its_comments_say(code, windows, capsys):
+    exec(code, {})
+    expected = re.findall(r"^print\(.*\)  # (.*)", code, re.MULTILINE)
+    assert capsys.readouterr().out.splitlines() == expected
+    assert len(windows) == code.count("cgviz.show(")
+
+
+@each_block("json")
+def test_scene_opens(code, tmp_path):
+    (tmp_path / "scene.json").write_text(code, encoding="utf-8")
+    study = compute(cgviz.load_scene(tmp_path / "scene.json"))
+    assert [trace.run.status for trace in study.traces] == ["converged"] * len(
+        json.loads(code)["runs"]
+    )
+
+
+@each_block("markdown")
+def test_lesson_loads(code, tmp_path):
+    (tmp_path / "01-lesson.md").write_text(code, encoding="utf-8")
+    (lesson,) = load_course(tmp_path).lessons
+    assert f"\n# {lesson.title}\n" in code
+    assert lesson.task.solution
+
+
+def test_no_block_escapes_by_its_language():
+    languages = {kind for text in PAGES.values() for kind, _ in FENCE.findall(text)}
+    assert languages == {"sh", "console", "python", "json", "markdown"}
+
+
+@each_page
+def test_links_lead_somewhere(page):
+    for link in re.findall(r"\]\((?!https?:)([^)]+)\)", re.sub("`[^`]*`", "", prose(page))):
+        name, _, anchor = link.partition("#")
+        target = (page.parent / name).resolve() if name else page
+        assert target.exists(), link
+        assert not anchor or anchor in anchors(target), link
+
+
+def test_every_image_is_shown():
+    for image in (ROOT / "docs" / "images").iterdir():
+        assert any(f"images/{image.name})" in text for text in PAGES.values()), image.name
+
+
+@each_page
+def test_sources_and_make_targets_exist(page):
+    text = PAGES[page]
+    for name in re.findall(r"`([\w/]+(?:\.py|/)|resources/[\w/.]+)`", text):
+        assert source_named(name), name
+    for table, name in re.findall(r"`(\w+)` in `([\w/]+\.py)`", text):
+        assert re.search(rf"\b{table}\b", source_named(name).read_text(encoding="utf-8")), table
+    for target in re.findall(r"(?:^|`)make ([\w-]+)", text, re.MULTILINE):
+        assert f"\n{target}:" in (ROOT / "Makefile").read_text(), target
+
+
+def test_every_layer_and_chart_is_described():
+    text = PAGES[ROOT / "docs" / "window.md"]
+    assert [key for key in (*LAYERS, *CHARTS) if f"`{key}`" not in text] == []
