@@ -13,6 +13,7 @@ from cgviz.export.sheet import Sheet, chosen_figure, natural_size
 from cgviz.model.errors import InputError
 from cgviz.scene.study import Study
 from cgviz.views.figure import Figure
+from cgviz.views.paint.panels import BackdropCache
 
 Pixels = NDArray[np.uint32]
 """Rows of 0xRRGGBB."""
@@ -41,6 +42,9 @@ class Film:
         self.animation = animation
         self.options = replace(options, size=options.size or film_size(figure))
         self._script = motion.script(study, figure)
+        ratio = options.dpi / 96
+        # At other ratios a kept backdrop would fall between pixels.
+        self._backdrops = BackdropCache(ratio) if ratio.is_integer() else None
         self._usual_seconds = self._script.seconds + sum(self._script.holds or ())
         self.seconds = animation.seconds or self._usual_seconds
         self.fps = animation.fps or USUAL_FPS
@@ -75,6 +79,8 @@ class Film:
         return Sheet(study, self.options if step is None else replace(self.options, step=step))
 
     def pixels(self, share: float) -> Pixels:
-        image = to_image(self.sheet(share), self.options.dpi)
+        if self._backdrops:
+            self._backdrops.start_frame()
+        image = to_image(self.sheet(share), self.options.dpi, self._backdrops)
         opaque = np.frombuffer(image.constBits(), np.uint32).reshape(image.height(), -1)
         return opaque & np.uint32(0xFFFFFF)

@@ -16,6 +16,7 @@ from cgviz.formats.picture_notes import CARRIERS
 from cgviz.formats.scene_files import with_scene
 from cgviz.model.errors import InputError
 from cgviz.scene.study import Study
+from cgviz.views.paint.panels import BackdropCache
 
 _INCHES_PER_METRE = 39.3701
 
@@ -51,7 +52,7 @@ def ensure_application() -> None:
         app.setProperty("cgviz_off_screen", True)
 
 
-def to_image(sheet: Sheet, dpi: float) -> QImage:
+def to_image(sheet: Sheet, dpi: float, cache: BackdropCache | None = None) -> QImage:
     scale = dpi / 96
     width, height = pixel_size(sheet.size, dpi)
     image = QImage(width, height, QImage.Format.Format_RGB32)
@@ -59,7 +60,7 @@ def to_image(sheet: Sheet, dpi: float) -> QImage:
         raise InputError(f"There is not enough memory for a {width}×{height} image.")
     with QPainter(image) as painter:
         painter.scale(scale, scale)
-        sheet.paint(painter)
+        sheet.paint(painter, cache)
     image.setDotsPerMeterX(round(dpi * _INCHES_PER_METRE))
     image.setDotsPerMeterY(round(dpi * _INCHES_PER_METRE))
     return image

@@ -13,7 +13,7 @@ from cgviz.views.figure import Figure, draw, figure_of
 from cgviz.views.paint import legend
 from cgviz.views.paint.ink import Ink
 from cgviz.views.paint.lettering import elided
-from cgviz.views.paint.panels import paint_panel
+from cgviz.views.paint.panels import BackdropCache, paint_panel
 from cgviz.views.panel import Frame, Key, Panel, trace_keys
 from cgviz.views.projection import Box
 from cgviz.views.space_panel import SpacePanel
@@ -34,7 +34,7 @@ class Sheet:
         step = study.last_step if step is None else min(step, study.last_step)
         self.frame = Frame(study, step, THEMES[options.theme])
 
-    def paint(self, painter: QPainter) -> None:
+    def paint(self, painter: QPainter, cache: BackdropCache | None = None) -> None:
         """Paint in layout pixels; the caller has scaled the painter to the device."""
         theme, title = self.frame.theme, self.frame.study.scene.title
         ink = Ink(painter, theme)
@@ -51,7 +51,7 @@ class Sheet:
         height = legend.ROW_HEIGHT * len(legend.in_rows(keys, box.width))
         legend.paint_rows(ink, keys, box.inset(0, box.height - height, 0, 0))
         for _, spot, drawing in draw(self.figure, self.frame, box.inset(0, 0, 0, height + 2)):
-            paint_panel(ink, drawing, spot)
+            paint_panel(ink, drawing, spot, cache)
 
     def _paint_formula(self, painter: QPainter, latex: str, box: Box) -> int:
         """Centre it at the top of the box, shrunk to fit, and give its height."""

@@ -13,6 +13,7 @@ from cgviz.export.animations import recording
 from cgviz.export.film import Film
 from cgviz.export.options import Animation, ExportOptions
 from cgviz.export.pacing import timetable
+from cgviz.export.pictures import to_image
 from cgviz.formats.examples import load_example
 from cgviz.scene.study import compute
 from cgviz.views.space import Space, landmarks
@@ -136,3 +137,14 @@ def test_refusals_give_the_reason(tmp_path, monkeypatch, capsys, words, reason):
     monkeypatch.setitem(sys.modules, "imageio_ffmpeg", None)
     assert main(["export", *words.split()]) == 2
     assert reason in capsys.readouterr().err and not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("dpi", [96, 144, 192])
+@pytest.mark.parametrize("motion", ["playback", "stretch", "orbit"])
+def test_a_frame_looks_like_a_still_whatever_came_before(motion, dpi):
+    options = ExportOptions(("sd", "cg-stretched"), (480, 320), dpi=dpi)
+    film = Film(compute(load_example("classic")), options, Animation(motion))
+    film.pixels(0.1)
+    frame, still = film.pixels(0.5), to_image(film.sheet(0.5), dpi)
+    expected = np.frombuffer(still.constBits(), np.uint32).reshape(frame.shape) & 0xFFFFFF
+    assert np.abs(frame.view(np.uint8).astype(int) - expected.view(np.uint8)).max() <= 2

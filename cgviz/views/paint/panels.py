@@ -23,7 +23,9 @@ from cgviz.views.theme import faded
 class BackdropCache:
     """Keeps the backdrops that the last frame used, and no others."""
 
-    def __init__(self) -> None:
+    def __init__(self, ratio: float = 1) -> None:
+        """`ratio` is the device's pixels to one of the layout's, for an ink that has none."""
+        self._ratio = ratio
         self._current: dict[Hashable, QPixmap] = {}
         self._previous: dict[Hashable, QPixmap] = {}
 
@@ -38,7 +40,7 @@ class BackdropCache:
 
         if key not in self._current:
             self._current[key] = self._previous.get(key) or bitmap(
-                box.width, box.height, ink.ratio or 1, ink.theme.paper, draw
+                box.width, box.height, ink.ratio or self._ratio, ink.theme.paper, draw
             )
         return self._current[key]
 
