@@ -24,9 +24,13 @@ from PySide6.QtWidgets import QFrame, QTextBrowser
 from cgviz.views.typeset import Formula, typeset
 
 _FORMULA = re.compile(
-    r"```.*?```|`[^`\n]+`|(?<!\\)(?:\$\$(.+?)\$\$|\$(?!\s)([^$`]+?)(?<![\s\\])\$)", re.DOTALL
+    r"```.*?```|`[^`\n]+`|(?<!\\)(?:\$\$(.+?)\$\$|\$(?!\s)([^$`]+?)(?<![\s\\])\$([.,;:](?!\S))?)",
+    re.DOTALL,
 )
-"""Code matches with neither group, which keeps its dollars out of formulas."""
+"""Code matches with no group, which keeps its dollars out of formulas.
+
+A stop or comma is set with the formula before it, since Qt may break a line after any picture.
+"""
 _SLOT = "\ue000"
 """Stands for a formula while Qt reads the Markdown."""
 _LONGEST, _DEEPEST = 600, 6
@@ -117,7 +121,10 @@ class Prose(QTextBrowser):
 
     def _insert(self, cursor: QTextCursor, match: re.Match[str], name: str) -> None:
         displayed = match[1] is not None
-        formula = _typeset(match[1] or match[2], self.fontMetrics().height() * 0.95, displayed)
+        latex, size = match[1] or match[2], self.fontMetrics().height() * 0.95
+        formula = _typeset(latex, size, displayed)
+        if formula and match[3]:  # Only now, or the stop could complete a broken formula.
+            formula = _typeset(rf"{latex}\text{{{match[3]}}}", size, displayed)
         if formula is None:
             cursor.insertText(match[0])
             return

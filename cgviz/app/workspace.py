@@ -96,7 +96,12 @@ class Workspace(QWidget):
     def share_width(self, crowded: bool) -> None:
         """Beside a lesson on a small screen, the step table would be too narrow to read."""
         self._crowded = crowded
-        self.steps.setHidden(crowded and self.width() < _ROOM_FOR_BOTH)
+        if (hidden := crowded and self.width() < _ROOM_FOR_BOTH) != self.steps.isHidden():
+            self.steps.setHidden(hidden)
+            # At once, or the window would widen for a table that is no longer there.
+            self.numbers.refresh()
+            self.splitter.refresh()
+            self.updateGeometry()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.share_width(self._crowded)

@@ -2,6 +2,7 @@
 
 import re
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -169,7 +170,7 @@ def test_a_lecturers_pictures_fit_and_faults_are_shown(app, take_up, tmp_path):
     picture.save(str(tmp_path / "wide.png"))
     take_up(("# Mine\n$x^2$, $\\frac{1}{$, `a $b$`\n\n![w](wide.png)\n\n![g](gone.png)", None))
     text = pane(app).text.toPlainText()
-    assert text.startswith(IMAGE + ", $\\frac{1}{$, a $b$")
+    assert text.startswith(IMAGE + " $\\frac{1}{$, a $b$")
     assert "Cannot read the picture gone.png" in text
     rows, columns = np.nonzero(matching(app.grab(), "#ff00ff"))
     assert np.ptp(columns) / np.ptp(rows) == pytest.approx(10, rel=0.1)
@@ -201,3 +202,31 @@ def test_a_folder_without_lessons_is_refused(app, take_up):
     take_up()
     assert "has no lessons" in app.window.findChild(QMessageBox).text()
     assert not app.window.lesson_dock.isVisible()
+
+
+def test_a_lesson_fits_a_full_hd_screen_at_double_scale(open_app):
+    app = open_app(size=(960, 508))
+    bar = app.window.workspace.bar
+    go_to(app, 1)
+    QApplication.processEvents()
+    assert app.window.size().toTuple() == (960, 508)
+    assert app.window.rect().contains(app.window.lesson_dock.geometry())
+    shown = [button for button in bar.buttons.values() if button.isVisible()]
+    assert bar.buttons["play"] in shown
+    assert all(button.width() >= button.sizeHint().width() for button in shown)
+    push(app, "Leave")
+    QApplication.processEvents()
+    assert all(button.isVisible() for button in bar.buttons.values())
+
+
+def test_no_line_starts_with_the_full_stop_of_a_formula(app):
+    go_to(app, 14)
+    prose = pane(app).text
+    prose.say("So it is $x$, or $y$. " * 12, Path())
+    for width in range(150, 230, 2):
+        prose.document().setTextWidth(width)
+        prose.document().size()
+        block = prose.document().begin()
+        lines = map(block.layout().lineAt, range(block.layout().lineCount()))
+        starts = [block.text()[line.textStart()] for line in lines]
+        assert len(starts) > 3 and not set(starts) & set(".,"), width

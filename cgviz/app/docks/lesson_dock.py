@@ -11,6 +11,9 @@ if TYPE_CHECKING:
     from cgviz.app.docks.lessons import LessonPane
     from cgviz.app.window import Window
 
+_ROOMY = 1200
+"""In a narrower window, the figure needs the width more than the text does."""
+
 
 class LessonDock(Dock):
     def __init__(self, window: "Window") -> None:
@@ -35,7 +38,10 @@ class LessonDock(Dock):
         workspace.banner.untitled = lesson.title if lesson else ""
         workspace.share_width(lesson is not None)
         workspace.refresh()
+        was_hidden = self.isHidden()
         self.setVisible(lesson is not None and not window.presenter.active)
+        if was_hidden and self.isVisible() and window.width() < _ROOMY:
+            window.resizeDocks([self], [self.widget().minimumWidth()], Qt.Orientation.Horizontal)
 
     def _face_figure(self) -> None:
         """A lesson speaks of all its panels, and of keys that a field would swallow."""

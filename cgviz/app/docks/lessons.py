@@ -64,7 +64,7 @@ class LessonPane(QWidget):
         column.addWidget(self.page, 1)
         column.addWidget(self.card)
         column.addLayout(self._row(actions, "restart lesson", "show solution", None))
-        self.setMinimumWidth(self.sizeHint().width() - 40)
+        self.setMinimumWidth(self.fontMetrics().horizontalAdvance("0") * 36)
         tutor.turned.connect(self._show_lesson)
         tutor.watched.connect(self._show_task)
         self._show_lesson()
