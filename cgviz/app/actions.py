@@ -277,6 +277,7 @@ PLAY: Entries = [
         "L",
         "Play again and again",
         lambda w: w.playback.loop,
+        enabled=conditions.has_steps,
     ),
     None,
     Action(

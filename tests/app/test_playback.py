@@ -1,6 +1,8 @@
 import pytest
 from numpy.testing import assert_allclose
+from PySide6.QtWidgets import QApplication
 
+from cgviz.formats.examples import load_example
 from tests.driving import pixels_of
 
 
@@ -74,3 +76,22 @@ def test_keys_in_a_field_do_not_drive_playback(app):
     app.type("c", "1", then=None)
     app.keys("Home", "Space", "Left")
     assert app.playback.position == app.playback.last and not app.playback.playing
+
+
+def test_the_current_row_stays_in_view_as_the_table_changes_height(open_app):
+    app = open_app(load_example("classic").set("rtol", 1e-14))
+    app.click(app.pixel("sd", (0.5, -2.6)))
+    table = app.window.workspace.steps.table
+    for height in range(700, 900, 9):
+        app.window.resize(1400, height)
+        QApplication.processEvents()
+        top = table.rowViewportPosition(app.playback.last)
+        assert 0 <= top <= table.viewport().height() - table.rowHeight(0), height
+
+
+def test_loop_and_speed_are_greyed_when_there_are_no_steps(open_app):
+    app = open_app(load_example("classic").set("maxiter", 0))
+    bar = app.window.workspace.bar
+    assert not bar.speed.isEnabled() and not bar.buttons["loop"].isEnabled()
+    app.type("maxiter", "5")
+    assert bar.speed.isEnabled() and bar.buttons["loop"].isEnabled()

@@ -246,6 +246,8 @@ class StepTable(QTableView):
             min(max(height // max(height // _ROW, 1), _ROW), _ROW + 4)
         )
         self._arrange(self.steps.run)
+        # Qt keeps the offset in pixels, which means another row once their height has changed.
+        self.verticalHeader().setOffsetToSectionPosition(self.verticalScrollBar().value())
 
     def paintEvent(self, event: QPaintEvent) -> None:
         # Qt's own painting asks Python for seven roles a cell, which would slow every drag.
