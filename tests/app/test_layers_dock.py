@@ -83,3 +83,10 @@ def test_a_step_past_the_stable_one_diverges_and_says_so(app):
     errors = np.linalg.norm(app.path("gd") - (2, -2), axis=1)
     assert errors[-1] / errors[-2] == pytest.approx(7 * step - 1, abs=0.01)
     assert "diverged" in app.drawing("gd").notice.lower()
+
+
+def test_direction_arrows_are_not_offered_when_no_directions_are_given(app):
+    entry = app.entry("View", "Layers", "Direction arrows")
+    assert app.marks("cd", "given") and entry.isEnabled()
+    app.choose("direction kind", "Residuals (as in CG)")
+    assert not app.marks("cd", "given") and not entry.isEnabled()

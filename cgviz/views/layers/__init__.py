@@ -126,7 +126,7 @@ LAYERS = {
         "Direction arrows",
         "The directions that were given, from x₀",
         directions.given_arrows,
-        _running("cd", "od"),
+        lambda study: in_space(study) and study.directions is not None,
     ),
     "right-angles": Layer(
         PATH, "Right angles", "Mark the corners of a path that are right angles", paths.right_angles
