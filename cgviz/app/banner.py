@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QSizePolicy, QWidget
 
+from cgviz.scene.functions import Function
 from cgviz.views.panel import Frame
 from cgviz.views.text import HEADING, LABEL
 
@@ -32,5 +33,7 @@ class Banner(QWidget):
             label.setFont(font)
 
     def follow(self, frame: Frame) -> None:
-        self.title.setText(frame.study.scene.title or self.untitled)
+        scene = frame.study.scene
+        typed = f"f(x, y) = {scene.problem.text}" if isinstance(scene.problem, Function) else ""
+        self.title.setText(scene.title or self.untitled or typed)
         self.step.setText(f"step {int(frame.playhead):,} of {frame.study.last_step:,}")

@@ -95,3 +95,10 @@ def test_the_start_is_drawn_larger_and_is_dragged_where_it_is_drawn(app):
     assert ink() > small > 0
     app.drag_handle(panel, "x0", (0, -3))
     assert app.path(panel)[0] == pytest.approx([0, -3], abs=0.03)
+
+
+def test_an_untitled_function_is_presented_under_its_formula(app):
+    app.choose("source", "A function f(x, y)")
+    app.type("function", "x^2 + 3y^2")
+    app.keys("F5")
+    assert app.window.workspace.banner.title.text() == "f(x, y) = x^2 + 3y^2"
