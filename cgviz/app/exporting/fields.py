@@ -91,7 +91,7 @@ class ExportFields(QWidget):
         self.seconds = QDoubleSpinBox(maximum=LONGEST, decimals=1, suffix=" s")
         for box in (self.fps, self.seconds):
             box.setSpecialValueText("automatic")
-        self.step = QSpinBox(maximum=study.last_step, suffix=f" of {study.last_step:,}")
+        self.step = QSpinBox(maximum=study.last_step, suffix=f" of {study.last_step}")
         self.step.setValue(int(self._playhead))
         self.theme = QComboBox()
         self.theme.addItems(["Light", "Dark"])
