@@ -5,8 +5,9 @@ from functools import partial
 from cgviz.app import checking, commands, conditions, dynamic_menus, view_keys
 from cgviz.app.docks.layers import LOWER_ROWS
 from cgviz.app.docks.tabs import TABS
-from cgviz.app.entries import Action, Entries, Menu, membership, setting, theme
+from cgviz.app.entries import Action, Entries, Menu, membership, setting, speed, theme
 from cgviz.app.exporting import tables as table_export
+from cgviz.app.playback_bar import SPEEDS
 from cgviz.app.sources import ROLES
 from cgviz.views.charts import CHARTS
 from cgviz.views.charts.convergence import MEASURES
@@ -279,6 +280,7 @@ PLAY: Entries = [
         lambda w: w.playback.loop,
         enabled=conditions.has_steps,
     ),
+    Menu("Spee&d", [speed(text) for text in SPEEDS]),
     None,
     Action(
         "advance",

@@ -76,3 +76,13 @@ def theme(choice: str, text: str) -> Action:
 def literal(text: str) -> str:
     """Users' text as a menu entry, where & would mark a shortcut."""
     return text.replace("&", "&&")
+
+
+def speed(text: str) -> Action:
+    return Action(
+        f"speed {text}",
+        text,
+        lambda w: w.workspace.bar.speed.setCurrentText(text),
+        hint="Playback speed",
+        checked=lambda w: w.workspace.bar.speed.currentText() == text,
+    )

@@ -13,7 +13,7 @@ _LOOP_PAUSE = 1.0
 class Playback(QObject):
     moved = Signal()
     switched = Signal()
-    """It has started or stopped, or looping has changed."""
+    """It has started or stopped, or its looping or speed has changed."""
 
     def __init__(self, last: int, parent: QObject) -> None:
         super().__init__(parent)

@@ -11,7 +11,7 @@ from cgviz.app.playback import Playback
 
 _TICKS_PER_STEP = 50
 _GAP, _MARGIN, _LEAST_SCRUBBER = 3, 6, 40
-_SPEEDS = {"¼×": 0.25, "½×": 0.5, "1×": 1.0, "2×": 2.0, "4×": 4.0}
+SPEEDS = {"¼×": 0.25, "½×": 0.5, "1×": 1.0, "2×": 2.0, "4×": 4.0}
 
 
 def _room_for(widget: QWidget) -> int:
@@ -45,7 +45,7 @@ class PlaybackBar(QWidget):
         self._counter_digits = 0
         self.speed = ComboBox()
         self.speed.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
-        self.speed.addItems(list(_SPEEDS))
+        self.speed.addItems(list(SPEEDS))
         self.speed.setCurrentText("1×")
         self.speed.setAccessibleName("Speed")
         self.speed.setToolTip("Playback speed")
@@ -105,4 +105,5 @@ class PlaybackBar(QWidget):
         self._playback.seek(value / _TICKS_PER_STEP)
 
     def _set_speed(self, text: str) -> None:
-        self._playback.speed = _SPEEDS[text]
+        self._playback.speed = SPEEDS[text]
+        self._playback.switched.emit()

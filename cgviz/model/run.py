@@ -48,10 +48,12 @@ class Run:
         The same record by rows.
     xs, rs, ds : ndarray
         x_k, r_k and d_k. A large run keeps only its first vectors.
+    alphas, betas : ndarray
+        α_k, and β_k for the methods that have one.
     fs, gaps, error_norms, error_a_norms, true_residual_norms : ndarray
         f, f − f*, ‖e‖, ‖e‖_A and ‖b − Ax‖, with NaN where a value is not known. For
         n > 20,000 they are measured at some steps only, always at the first and the last.
-    precond, reorthogonalised : str, bool
+    precision, precond, reorthogonalised : str, str, bool
         The variant that ran.
     note : str
         What the preconditioner had to do differently, if anything; `message` repeats it.

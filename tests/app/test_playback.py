@@ -95,3 +95,11 @@ def test_loop_and_speed_are_greyed_when_there_are_no_steps(open_app):
     assert not bar.speed.isEnabled() and not bar.buttons["loop"].isEnabled()
     app.type("maxiter", "5")
     assert bar.speed.isEnabled() and bar.buttons["loop"].isEnabled()
+
+
+def test_the_speed_menu_and_the_bar_agree(app):
+    app.menu("Play", "Speed", "4×")
+    assert app.playback.speed == 4 and app.window.workspace.bar.speed.currentText() == "4×"
+    app.choose(app.window.workspace.bar.speed, "½×")
+    assert app.entry("Play", "Speed", "½×").isChecked()
+    assert not app.entry("Play", "Speed", "4×").isChecked()

@@ -78,7 +78,7 @@ def scores(frame: Frame) -> Table:
         sampled = taken and not np.isfinite(run.error_a_norms[taken - 1])
         cells = (
             _ending(run),
-            about + short(kappa, 3) if kappa else "–",
+            about + (_count(kappa) if 1000 <= kappa < 1e7 else short(kappa, 3)) if kappa else "–",
             about * bool(promised) + _count(promised),
             "≤" * bool(sampled) + _count(taken),
         )
