@@ -206,7 +206,7 @@ VIEW: Entries = [
             for key, text in LOWER_ROWS.items()
         ],
     ),
-    Menu("&Layers", [membership("layer", k, v.name, v.hint, v.applies) for k, v in LAYERS.items()]),
+    Menu("&Layers", [membership("layer", k, v.name, v.hint, v.acts) for k, v in LAYERS.items()]),
     Menu(
         "&Charts", [membership("chart", k, v.title, v.hint, v.applies) for k, v in CHARTS.items()]
     ),

@@ -90,3 +90,10 @@ def test_direction_arrows_are_not_offered_when_no_directions_are_given(app):
     assert app.marks("cd", "given") and entry.isEnabled()
     app.choose("direction kind", "Residuals (as in CG)")
     assert not app.marks("cd", "given") and not entry.isEnabled()
+
+
+def test_direction_arrows_are_greyed_while_gram_schmidt_draws_them(app):
+    app.toggle("layer gram-schmidt")
+    assert not app.marks("cd", "given") and not app.control("layer directions").isEnabled()
+    app.toggle("layer gram-schmidt")
+    assert app.marks("cd", "given") and app.control("layer directions").isEnabled()

@@ -41,6 +41,8 @@ class Control(QWidget):
         super().__init__()
         self.binding = binding
         self.applies: Callable[[Study], bool] = always
+        self.acts: Callable[[Study], bool] = always
+        """Where it does not, it is greyed: hiding it would move the controls under the pointer."""
         self.document: Document
         self.value: Any = _UNSEEN
         self.setObjectName(name)

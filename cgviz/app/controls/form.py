@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from cgviz.app.controls.control import Control
+from cgviz.app.controls.control import Control, always
 from cgviz.app.document import Document
 
 Key = Qt.Key
@@ -94,6 +94,8 @@ class Form(QScrollArea):
             for control in controls:
                 if applies := control.applies(study):
                     control.refresh(study, force)
+                    if control.acts is not always:
+                        control.setEnabled(control.acts(study))
                 self._set_visible(control, applies)
             self._set_visible(heading, any(self._visible[control] for control in controls))
 

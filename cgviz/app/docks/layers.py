@@ -57,6 +57,7 @@ def sections(play_stretch: Callable[[], None]) -> dict[str, list[Control]]:
     }
     for key, layer in LAYERS.items():
         toggle = Toggle(f"layer {key}", layer.name, layer.hint, member("view.layers", key))
+        toggle.acts = layer.acts
         found[layer.group].append(toggle.when(layer.applies))
     found[SHAPE].append(
         Slider(

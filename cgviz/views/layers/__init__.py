@@ -43,6 +43,11 @@ class Layer:
     """Whether it depends on f alone, and so can be painted once with the contours."""
     keys: Callable[[Stage], list[Key]] = lambda _: []
     """The legend of a still layer; the others yield their keys with their marks."""
+    replaced_by: str = ""
+    """A layer that shows the same thing its own way, and so leaves this one nothing to draw."""
+
+    def acts(self, study: Study) -> bool:
+        return self.applies(study) and self.replaced_by not in study.scene.view.layers
 
 
 PATH, SHAPE, STEP = "The paths", "The shape of f", "The current step"
@@ -127,6 +132,7 @@ LAYERS = {
         "The directions that were given, from x₀",
         directions.given_arrows,
         lambda study: in_space(study) and study.directions is not None,
+        replaced_by="gram-schmidt",
     ),
     "right-angles": Layer(
         PATH, "Right angles", "Mark the corners of a path that are right angles", paths.right_angles
@@ -138,4 +144,4 @@ LAYERS = {
 
 def shown_layers(study: Study) -> list[Layer]:
     chosen = study.scene.view.layers
-    return [layer for key, layer in LAYERS.items() if key in chosen and layer.applies(study)]
+    return [layer for key, layer in LAYERS.items() if key in chosen and layer.acts(study)]

@@ -18,8 +18,8 @@ def given_arrows(stage: Stage) -> Iterator[Mark]:
     study, held = stage.study, stage.frame.held
     if study.directions is None or all(actor.run.us is None for actor in stage.actors):
         return
-    if stage.space.kind == "basis" or "gram-schmidt" in study.scene.view.layers:
-        return  # The axes or the construction show them instead.
+    if stage.space.kind == "basis":
+        return  # The axes show them instead.
     scale = held.memo if held and held.role.startswith("direction") else arrow_scale(study)
     colour = stage.theme.muted
     start = stage.at(study.x0)
