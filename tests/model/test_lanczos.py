@@ -2,14 +2,8 @@ import numpy as np
 import pytest
 
 from cgviz import Quadratic, solve
-from cgviz.model.theory.lanczos import (
-    conjugation_coefficients,
-    cosines,
-    effective_spectrum,
-    residual_polynomial,
-    ritz_values,
-    vector_operations,
-)
+from cgviz.model.theory.gram import conjugation_coefficients, cosines, vector_operations
+from cgviz.model.theory.lanczos import effective_spectrum, residual_polynomial, ritz_values
 from cgviz.scene.problems import Linear, Recipe
 
 

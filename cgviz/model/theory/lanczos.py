@@ -11,7 +11,7 @@ from cgviz.model.linear.preconditioners import preconditioner
 from cgviz.model.quadratic import Quadratic
 from cgviz.model.run import Run
 from cgviz.model.spectrum import rounding_noise
-from cgviz.model.theory.gram import conjugation_coefficients, cosines, vector_operations
+from cgviz.model.theory.gram import conjugation_coefficients, cosines
 
 __all__ = [
     "Estimate",
@@ -20,7 +20,6 @@ __all__ = [
     "effective_spectrum",
     "residual_polynomial",
     "ritz_values",
-    "vector_operations",
 ]
 
 Source: TypeAlias = Literal["computed", "closed form", "estimated from Ritz values"]
