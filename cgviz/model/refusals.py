@@ -9,7 +9,7 @@ import numpy as np
 from cgviz.model.arrays import Array, real_array, real_vector
 from cgviz.model.errors import InputError
 from cgviz.model.linear.preconditioners import check_preconditioner
-from cgviz.model.linear.system import PRECISIONS
+from cgviz.model.linear.system import check_precision
 from cgviz.model.methods import METHODS, Method
 from cgviz.model.objective import Objective, Problem
 from cgviz.model.quadratic import Quadratic
@@ -36,8 +36,7 @@ def check_nonlinear(problem: Problem, method: Method, precision: str) -> None:
         able = ", ".join(key for key, m in METHODS.items() if m.nonlinear)
         advice = "its nonlinear form is pr+" if method is METHODS["cg"] else f"choose from {able}"
         raise InputError(f"{method.name} needs the matrix A of a quadratic; {advice}.")
-    if precision not in PRECISIONS:
-        raise InputError(f"Unknown precision {precision!r}; use {', '.join(PRECISIONS)}.")
+    check_precision(precision)
     if precision != "float64":
         what = "A function that is not quadratic" if isinstance(problem, Objective) else method.name
         raise InputError(f"{what} runs in float64 only, not in {precision} precision.")

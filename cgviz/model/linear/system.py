@@ -42,6 +42,11 @@ _FORMATS: dict[str, Any] = {name: np.finfo(name) for name in PRECISIONS if name 
 _NEAR_MISS = Fraction(1, 10**28)
 
 
+def check_precision(precision: str) -> None:
+    if precision not in PRECISIONS:
+        raise InputError(f"Unknown precision {precision!r}; use {', '.join(PRECISIONS)}.")
+
+
 class System:
     """Ax = b with A divided by 2**a_exponent and x by 2**x_exponent.
 
@@ -59,8 +64,7 @@ class System:
         typed_x0: Any,
         blind: bool = False,
     ) -> None:
-        if precision not in PRECISIONS:
-            raise InputError(f"Unknown precision {precision!r}; use {', '.join(PRECISIONS)}.")
+        check_precision(precision)
         self.problem = problem
         self.n = problem.n
         self.precision = precision
