@@ -8,6 +8,7 @@ import numpy as np
 
 from cgviz.model.arrays import Array, Scalar, square_root
 from cgviz.model.growing import GrowingArray
+from cgviz.model.linear.in_place import BLAS_BLOCK
 from cgviz.model.linear.pictures import Album
 from cgviz.model.linear.solvers import Move
 from cgviz.model.linear.system import LARGE, System
@@ -19,8 +20,6 @@ VECTOR_BUDGET = 4_000_000
 
 _BATCH_NUMBERS, _BATCH_MOVES = 200_000, 4096
 _EARLY_SAMPLE = 10
-_ONE_THREAD = 10_000
-"""For longer vectors BLAS wakes other threads, which is slow on a busy machine."""
 _MEASURES = "fs", "gaps", "error_norms", "error_a_norms", "true_residual_norms"
 
 
@@ -218,7 +217,8 @@ def _products(u: Array, v: Array) -> Array:
     """uᵀv, row by row, in float64 or exactly."""
     if u.dtype == object:
         return (u * v).sum(axis=1)
-    if u.shape[1] <= _ONE_THREAD:
+    # For longer vectors BLAS wakes other threads, which is slow on a busy machine.
+    if u.shape[1] <= BLAS_BLOCK:
         return np.vecdot(u, v, dtype=float)
     return np.einsum("ij,ij->i", u, v, dtype=float)
 
