@@ -11,6 +11,7 @@ from cgviz.flag_edits import OTHER_EDITS, PROBLEM_EDITS, Edits, with_assignment
 from cgviz.formats.examples import example_names, load_example
 from cgviz.formats.labelled import read_labelled
 from cgviz.formats.matrices import require_length
+from cgviz.formats.matrices.naming import with_part
 from cgviz.formats.scene_files import load_scene
 from cgviz.model.arrays import real_vector
 from cgviz.model.directions import check_directions
@@ -122,7 +123,7 @@ def _with_table(scene: Scene, options: Namespace) -> Scene:
         if source is None and (table is None or table.path is None):
             raise InputError("these samples are not from a file; give --logistic FILE too.")
         if source is None:
-            source = f"{table.path}:{table.part}" if table.part else table.path
+            source = with_part(table.path, table.part)
         return scene.set("problem.table", read_labelled(source, options.label or ""))
 
 

@@ -12,6 +12,7 @@ from cgviz.formats.hints import choices_hint
 from cgviz.formats.labelled import read_labelled
 from cgviz.formats.matrices import read_part
 from cgviz.formats.matrices.checks import VECTOR_ROLES
+from cgviz.formats.matrices.naming import with_part
 from cgviz.formats.numbers import parse_number
 from cgviz.formats.schema import (
     Reference,
@@ -131,9 +132,7 @@ def _read_table(members: dict[str, Any], place: str, folder: Path | None) -> Lab
     table = _decode_object(members, [TableReference], place, folder)
     with at(place):
         _require_file(table.file, "a table")
-        return read_labelled(
-            f"{table.file}:{table.part}" if table.part else table.file, table.label
-        )
+        return read_labelled(with_part(table.file, table.part), table.label)
 
 
 def _require_file(path: Path, kind: str) -> None:

@@ -13,7 +13,7 @@ from cgviz.formats.matrices.cells import counts, split_text
 from cgviz.formats.matrices.contents import identify, read_contents
 from cgviz.formats.matrices.floats import cell_value
 from cgviz.formats.matrices.labels import marked_labels
-from cgviz.formats.matrices.naming import file_and_part, reading
+from cgviz.formats.matrices.naming import file_and_part, reading, with_part
 from cgviz.formats.matrices.plain import text_values
 from cgviz.formats.text import decode_text
 from cgviz.model.arrays import Array
@@ -54,7 +54,7 @@ def read_iterates(source: str | Path, x0: Array) -> Iterates:
         else:
             read = matlab.read_variable if kind == "matlab" else numpy_files.read_npz
             rows, rounding = _from_values(_variable(read, data, part), x0)
-    name = f"{path.name}:{part}" if part else path.name
+    name = with_part(path.name, part)
     return held(rows, rounding, "".join(c if c.isprintable() else "?" for c in name))
 
 

@@ -15,6 +15,7 @@ from cgviz.arguments import parse_arguments
 from cgviz.formats.examples import example_names, load_example
 from cgviz.formats.json_text import Numeral
 from cgviz.formats.literals import parse_vector
+from cgviz.formats.matrices.naming import with_part
 from cgviz.formats.numbers import format_number
 from cgviz.model.errors import InputError
 from cgviz.model.generators import family_named
@@ -175,7 +176,7 @@ def _vector(entries: tuple[Fraction, ...]) -> str:
 
 
 def _file(source: Data | Labelled) -> str:
-    return f"{source.path}:{source.part}" if source.part else str(source.path)
+    return with_part(source.path, source.part)
 
 
 def _setting(value: Any) -> str:

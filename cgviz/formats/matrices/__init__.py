@@ -10,7 +10,7 @@ from cgviz.formats.matrices import market, matlab, numpy_files, workbooks
 from cgviz.formats.matrices.cells import Table, split_text
 from cgviz.formats.matrices.checks import VECTOR_ROLES, for_role
 from cgviz.formats.matrices.contents import identify, read_contents
-from cgviz.formats.matrices.naming import file_and_part, reading, unquoted
+from cgviz.formats.matrices.naming import file_and_part, reading, unquoted, with_part
 from cgviz.formats.matrices.plain import table_values, text_values
 from cgviz.formats.text import decode_text
 from cgviz.model.errors import InputError
@@ -74,7 +74,7 @@ def require_length(vector: Data, name: str, size: int) -> None:
     """Refuse a vector from a file unless it has `size` entries, naming the file."""
     if vector.path is None or (found := len(vector.values)) == size:
         return
-    file = f"{vector.path}:{vector.part}" if vector.part else vector.path
+    file = with_part(vector.path, vector.part)
     hint = ""
     if found == size + 1 and vector.values[0] == 0:
         hint = (

@@ -19,6 +19,11 @@ def file_and_part(name: str | Path) -> tuple[Path, str]:
     return Path(text), ""
 
 
+def with_part(file: str | Path | None, part: str) -> str:
+    """The name that `file_and_part` takes apart."""
+    return f"{file}:{part}" if part else str(file)
+
+
 def unquoted(text: str) -> str:
     """Explorer's "Copy as path" and a terminal's drop put quotes round a name."""
     text = text.strip()
@@ -32,4 +37,4 @@ def reading(path: Path, part: str) -> Iterator[None]:
     except (InputError, MemoryError) as error:
         cause = str(error) if isinstance(error, InputError) else "it does not fit in memory"
         end = "" if cause.endswith((".", "?")) else "."
-        raise InputError(f"Cannot read {path}{part and ':'}{part}: {cause}{end}") from None
+        raise InputError(f"Cannot read {with_part(path, part)}: {cause}{end}") from None
