@@ -1,5 +1,6 @@
 """One typed or pasted number, read and written exactly."""
 
+import math
 import re
 from fractions import Fraction
 
@@ -73,6 +74,11 @@ def format_number(value: Fraction) -> str:
     # 0.125 reads better than 1/8, but 1/1024 better than 0.0009765625.
     is_short = len(str(abs(digits)).rstrip("0")) <= 6
     return decimal if is_short or len(decimal) <= len(quotient) else quotient
+
+
+def is_known(value: Fraction | float | None) -> bool:
+    """Whether there is a finite value to write."""
+    return value is not None and (isinstance(value, Fraction) or math.isfinite(value))
 
 
 def replace_lookalikes(text: str) -> str:

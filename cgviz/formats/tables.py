@@ -11,6 +11,7 @@ from typing import Any
 
 from cgviz.formats.hints import choices_hint
 from cgviz.formats.latex import latex_math, latex_text
+from cgviz.formats.numbers import is_known
 from cgviz.formats.verdicts import squared_condition, verdict
 from cgviz.model.arrays import Array, Scalar, to_fraction
 from cgviz.model.errors import InputError
@@ -145,13 +146,9 @@ def _full_vector(vector: Array | None, run: Run) -> list[float | str | None] | N
 
 
 def _full(value: Scalar, exact: bool) -> float | str | None:
-    if not _is_known(value):
+    if not is_known(value):
         return None
     return _fraction(to_fraction(value)) if exact else float(value) + 0.0
-
-
-def _is_known(value: Scalar) -> bool:
-    return value is not None and (isinstance(value, Fraction) or math.isfinite(value))
 
 
 def _fraction(value: Fraction) -> str:
@@ -240,7 +237,7 @@ def _entry(value: Any) -> str:
 def _readable(value: Any) -> str:
     if hasattr(value, "__len__"):
         return f"({', '.join(map(_entry, value))})"
-    if not _is_known(value):
+    if not is_known(value):
         return ""
     if not isinstance(value, Fraction | int):
         return f"{float(value) + 0.0:.5g}"

@@ -1,12 +1,12 @@
 """Lines of working, and the numbers in them, as LaTeX and as plain text."""
 
-import math
 import re
 from dataclasses import dataclass
 from decimal import Context, Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
+from cgviz.formats.numbers import is_known
 from cgviz.model.arrays import Array, Scalar
 from cgviz.model.run import Run
 
@@ -76,7 +76,7 @@ class Numerals:
         entries = list(value) if is_vector and len(value) <= limit else None
         cut = is_vector and entries is None
         entries = entries or (list(value[:2]) if cut else [value])
-        if not all(map(_is_known, entries)):
+        if not all(map(is_known, entries)):
             return ""
         length = self._excess(entries)
         body = ", ".join(self._rounded(v) if length else self._number(v) for v in entries)
@@ -87,7 +87,7 @@ class Numerals:
 
     def quotient(self, top: Scalar, bottom: Scalar, result: Scalar) -> str:
         """The division before it is carried out, unless that says no more than its result."""
-        if not (_is_known(top) and _is_known(bottom) and bottom) or self._excess([top, bottom]):
+        if not (is_known(top) and is_known(bottom) and bottom) or self._excess([top, bottom]):
             return ""
         above, below = (self._number(part, "{}/{}") for part in (abs(top), abs(bottom)))
         term = rf"= {'-' * bool(top / bottom < 0)}\frac{{{above}}}{{{below}}}"
@@ -135,7 +135,3 @@ class StepWriter:
 
 def dot(u: Array | None, v: Array | None) -> Scalar:
     return None if u is None or v is None else u.dot(v)
-
-
-def _is_known(value: Scalar) -> bool:
-    return value is not None and (isinstance(value, Fraction) or math.isfinite(value))
