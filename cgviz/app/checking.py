@@ -28,19 +28,11 @@ def check_file(window: "Window", path: Path) -> None:
         iterates = replace(read_iterates(path, study.x0), method=method)
         return replace(study.scene, iterates=iterates).set("navigation.selected", None)
 
-    def arrived() -> None:
-        if not document.waiting:
-            document.settled.disconnect(arrived)
-            if document.scene.iterates is not study.scene.iterates:
-                show_report(window)
-
     def refuse(error: InputError) -> None:
-        document.settled.disconnect(arrived)
         dialogs.report(window, f"Could not check {path.name}.", str(error))
 
     window.files.remember_folder(path)
-    document.settled.connect(arrived)
-    document.edit(with_iterates, refuse)
+    document.edit(with_iterates, refuse, then=lambda: show_report(window))
 
 
 def show_report(window: "Window") -> None:

@@ -103,13 +103,18 @@ class Document(QObject):
         return self._awaited is not None
 
     def edit(
-        self, scene: Scene | Callable[[], Scene], refuse: Refuse | None = None, streak: str = ""
+        self,
+        scene: Scene | Callable[[], Scene],
+        refuse: Refuse | None = None,
+        streak: str = "",
+        then: Callable[[], object] = lambda: None,
     ) -> None:
         """Make a scene current, or leave all as it was and give the reason to `refuse`.
 
         A function that makes the scene, as by reading a file, is called off the GUI thread.
         Without `refuse`, a reason that is known at once is raised, and a later one is signalled.
-        Edits in a row that name the same `streak` are undone as one.
+        Edits in a row that name the same `streak` are undone as one. `then` is called once the
+        scene is current.
         """
         before = self.scene
         if isinstance(scene, Scene) and isinstance(self._awaited, Scene):
@@ -119,6 +124,7 @@ class Document(QObject):
             if not self.dragging:
                 goes_on = streak and streak == self._streak and self._past
                 self._remember(self._past.pop()[0] if goes_on else earlier, streak)
+            then()
 
         if isinstance(scene, Scene):
             self._go(tidied(scene, before), arrive, refuse)
