@@ -59,7 +59,7 @@ def spectrum(frame: Frame) -> Plot:
     earlier = [] if run.status is Status.RUNNING else range(1, k, math.ceil(height / _HISTORY))
     if history := [_at(_ritz(run, step), step) for step in earlier]:
         plot.marks.append(Strokes("earlier", np.concatenate(history), faded(style.colour, 0.55), 4))
-    current = _at(ritz_values(run, k), k) if last else np.empty((0, 2))
+    current = _at(_ritz(run, k), k) if last else np.empty((0, 2))
     plot.marks.append(
         Dots("ritz", current, *style) if k <= 20 else Strokes("ritz", current, style.colour)
     )
@@ -83,7 +83,7 @@ def polynomial(frame: Frame) -> Plot:
     plot.x_name = Math(f"$λ$ of {_operator(frame.study, trace)}")
     plot.y_name = Math("$P(λ)$")
     plot.x = _scale(frame, "polynomial", estimate, wide_as_log=False)
-    roots = ritz_values(run, k)
+    roots = _ritz(run, k)
     # Through the roots and between them, so that no swing is missed.
     lambdas = np.concatenate(
         [np.linspace(plot.x.low, plot.x.high, 500), roots, (roots[1:] + roots[:-1]) / 2]
