@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from cgviz.model.errors import InputError
 from cgviz.scene.view import Navigation
 from cgviz.views import layers
-from cgviz.views.space import obstacle
+from cgviz.views.space import is_solid, obstacle
 
 if TYPE_CHECKING:
     from cgviz.app.window import Window
@@ -54,8 +54,7 @@ def can_stretch(window: "Window") -> bool:
 
 
 def can_orbit(window: "Window") -> bool:
-    study = window.document.study
-    return study.problem.n == 3 or (study.problem.n == 2 and study.scene.view.surface)
+    return is_solid(window.document.study)
 
 
 def has_steps(window: "Window") -> bool:

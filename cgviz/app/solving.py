@@ -34,7 +34,7 @@ def _offering_remedy(scene: Scene) -> Iterator[None]:
 
 def is_quick(scene: Scene) -> bool:
     A, problem = scene.A, scene.problem
-    exact = any((spec.precision or scene.precision) == "exact" for spec in scene.runs)
+    exact = any(scene.precision_of(spec) == "exact" for spec in scene.runs)
     small = isinstance(A, tuple) and len(A) <= (3 if exact else TYPED_SIZE_LIMIT)
     if isinstance(problem, Logistic):
         samples = problem.m if problem.table is None else len(problem.table.labels)

@@ -9,6 +9,7 @@ from typing import Any
 from cgviz.formats.labelled import read_labelled
 from cgviz.formats.literals import format_matrix
 from cgviz.formats.matrices import matrix_source, read_matrix, require_length
+from cgviz.formats.matrices.naming import with_part
 from cgviz.model.errors import InputError
 from cgviz.scene import edits
 from cgviz.scene.functions import Labelled, Logistic
@@ -24,15 +25,11 @@ def entry_text(role: str, study: Study) -> str:
     """What a field shows; it is empty where the scene does not use it."""
     if role in ("table", "label"):
         table = study.scene.get("problem.table")
-        return (
-            ""
-            if table is None
-            else table.label
-            if role == "label"
-            else table.path.name
-            if table.path
-            else ""
-        )
+        if table is None:
+            return ""
+        if role == "label":
+            return table.label
+        return table.path.name if table.path else ""
     source = study.scene.get(_PATHS[role])
     if source is None or (role == "b" and study.scene.get("problem.solution") is not None):
         return ""
@@ -67,9 +64,7 @@ def _with_table(study: Study, role: str, text: str) -> Scene:
         )
     if table.path is None:
         raise InputError("These samples come from no file, so they have no other columns.")
-    return edits.with_logistic(
-        study, table=read_labelled(f"{table.path}{table.part and ':'}{table.part}", text)
-    )
+    return edits.with_logistic(study, table=read_labelled(with_part(table.path, table.part), text))
 
 
 def _beside_the_last(A: object, text: str) -> str:

@@ -148,10 +148,10 @@ def _full_vector(vector: Array | None, run: Run) -> list[float | str | None] | N
 def _full(value: Scalar, exact: bool) -> float | str | None:
     if not is_known(value):
         return None
-    return _fraction(to_fraction(value)) if exact else float(value) + 0.0
+    return whole_fraction(to_fraction(value)) if exact else float(value) + 0.0
 
 
-def _fraction(value: Fraction) -> str:
+def whole_fraction(value: Fraction) -> str:
     # By way of Decimal, because str() refuses integers of over 4,300 digits.
     return f"{Decimal(value.numerator)}/{Decimal(value.denominator)}".removesuffix("/1")
 
@@ -241,7 +241,7 @@ def _readable(value: Any) -> str:
         return ""
     if not isinstance(value, Fraction | int):
         return f"{float(value) + 0.0:.5g}"
-    if len(text := _fraction(Fraction(value))) <= _READABLE_FRACTION_LENGTH:
+    if len(text := whole_fraction(Fraction(value))) <= _READABLE_FRACTION_LENGTH:
         return text
     return f"≈{Context(prec=5).divide(value.numerator, value.denominator):g}"
 

@@ -9,13 +9,13 @@ from typing import NamedTuple
 from cgviz.formats.numbers import is_known
 from cgviz.model.arrays import Array, Scalar
 from cgviz.model.run import Run
+from cgviz.model.subscripts import SUBSCRIPTS
 
 FRACTION_DIGITS = 16
 """A longer numerator or denominator is shown rounded."""
 
 _VECTOR_ENTRIES = 4
 _WHOLE_VECTOR_ENTRIES = 100
-_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _WORDS = {
     r"^\top ": "ᵀ",
     r"\alpha": "α",
@@ -51,7 +51,7 @@ class Line(NamedTuple):
     @property
     def text(self) -> str:
         text = re.sub(r"\\times 10\^\{(.*?)\}", r"e\1", self.latex)
-        text = re.sub(r"_\{(.*?)\}", lambda match: match[1].translate(_SUBSCRIPTS), text)
+        text = re.sub(r"_\{(.*?)\}", lambda match: match[1].translate(SUBSCRIPTS), text)
         text = re.sub(r"\\text\{(.*?)\}", r"\1", text)
         for command, word in _WORDS.items():
             text = text.replace(command, word)

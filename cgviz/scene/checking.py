@@ -43,7 +43,7 @@ def checked(
     def rerun(start: Array, steps: int) -> Run:
         return run(replace(alone, x0=Data(start), maxiter=steps))
 
-    precision = spec.precision or scene.precision
+    precision = scene.precision_of(spec)
     precision = "float64" if precision == "exact" else precision
     standard = Standard(label, rerun, precision, _steering(scene, problem, spec))
     whole = given.rows.values.reshape(-1, problem.n)
@@ -62,8 +62,7 @@ def _steering(scene: Scene, problem: Problem, spec: RunSpec) -> Steering | None:
     beta = method_named(spec.method).beta
     if beta is None and not (isinstance(problem, Objective) and spec.method == "sd"):
         return None
-    restart = scene.search.restart if spec.restart is None else spec.restart
-    return Steering(beta, restart, scene.search.powell)
+    return Steering(beta, scene.restart_of(spec), scene.search.powell)
 
 
 def _used(problem: Problem, rows: Array) -> int:

@@ -14,6 +14,7 @@ from cgviz.model.errors import InputError
 from cgviz.model.methods import METHODS
 from cgviz.model.outcome import Status
 from cgviz.model.spectrum import Shape
+from cgviz.model.subscripts import SUBSCRIPTS
 from cgviz.scene.study import Study, Trace
 
 Value: TypeAlias = float | str | None
@@ -22,7 +23,6 @@ Value: TypeAlias = float | str | None
 _NEGLIGIBLE = 1e-7
 _NAME = re.compile(r"([a-z_][a-z0-9_.+]*)(?:\[([0-9]{1,7})\])?")
 _RAISED = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
-_LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
 class Entry(NamedTuple):
@@ -42,7 +42,7 @@ def _angle(u: Array, v: Array) -> float | None:
 
 def _of_spectrum(read: Callable[[Any], Any]) -> Callable[[Study, float], Any]:
     def measure(study: Study, _: float) -> Any:
-        spectrum = None if study.nonlinear else study.quadratic.spectrum
+        spectrum = study.problem.spectrum
         return None if spectrum is None else read(spectrum)
 
     return measure
@@ -151,7 +151,7 @@ class Quantity(NamedTuple):
         name = trace.label if trace else method.name if method else self.run
         if name.startswith(("Steepest ", "Conjugate ", "Gradient ", "Orthogonal ")):
             name = name[0].lower() + name[1:]
-        return self.entry.label.format(run=name, k=self.k, sub=str(self.k).translate(_LOWERED))
+        return self.entry.label.format(run=name, k=self.k, sub=str(self.k).translate(SUBSCRIPTS))
 
     def text(self, study: Study, playhead: float) -> str:
         """The value in plain Unicode, with its unit."""

@@ -120,6 +120,13 @@ class Scene:
     def normal_equations(self) -> bool:
         return self.linear is not None and self.linear.normal_equations
 
+    def precision_of(self, spec: RunSpec) -> Precision:
+        return spec.precision or self.precision
+
+    def restart_of(self, spec: RunSpec) -> int | None:
+        """The steps between a run's restarts; None or 0 is never."""
+        return self.search.restart if spec.restart is None else spec.restart
+
     def get(self, path: str) -> Any:
         """The value at a dotted path such as ``"view.overlay"``."""
         value: Any = self

@@ -43,7 +43,7 @@ class Trace:
     key: str
     """The method's id, numbered if it occurs again: "cg", "cg2"."""
     label: str
-    problem: Problem
+    problem: Problem | None = None
 
     @cached_property
     def estimate(self) -> Estimate | None:
@@ -260,13 +260,13 @@ def _run(
         directions="residuals" if directions is None else directions,
         conjugate=scene.directions.conjugate,
         step_size=scene.step_size,
-        precision=spec.precision or scene.precision,
+        precision=scene.precision_of(spec),
         precond=spec.precond,
         reorthogonalise=spec.reorthogonalise,
         line_search=spec.line_search or scene.search.kind,
         c1=float(scene.search.c1),
         c2=float(DEFAULT_C2 if scene.search.c2 is None else scene.search.c2),
-        restart=(scene.search.restart if spec.restart is None else spec.restart) or None,
+        restart=scene.restart_of(spec) or None,
         powell=scene.search.powell,
         watch=watch,
     )

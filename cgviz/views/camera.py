@@ -8,7 +8,7 @@ from cgviz.model.arrays import Array
 from cgviz.scene.view import Camera
 from cgviz.views.projection import Box
 
-_LOWEST_OVER_FLOOR = 4.0
+LOWEST_OVER_FLOOR = 4.0
 OFF_CENTRE = (8, -4)
 """In pixels, to leave room for the labels of the axes."""
 
@@ -23,7 +23,7 @@ class Orbit:
         self, centre: Array, reach: Array, camera: Camera, box: Box, *, over_floor: bool
     ) -> None:
         self.box, self.centre, self.reach, self.over_floor = box, centre, reach, over_floor
-        elevation = max(camera.elevation, _LOWEST_OVER_FLOOR) if over_floor else camera.elevation
+        elevation = max(camera.elevation, LOWEST_OVER_FLOOR) if over_floor else camera.elevation
         a, e = math.radians(camera.azimuth), math.radians(elevation)
         right = np.array([math.cos(a), math.sin(a), 0])
         self.toward = np.array([right[1] * math.cos(e), -right[0] * math.cos(e), math.sin(e)])

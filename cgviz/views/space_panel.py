@@ -12,7 +12,7 @@ from cgviz.scene.study import Study, Trace
 from cgviz.scene.view import Row, Window
 from cgviz.views import solids
 from cgviz.views.cage import cage
-from cgviz.views.camera import Orbit
+from cgviz.views.camera import LOWEST_OVER_FLOOR, Orbit
 from cgviz.views.contours import contour_marks
 from cgviz.views.layers import Layer, shown_layers
 from cgviz.views.layers.handles import handles, place_start
@@ -89,7 +89,9 @@ class SpacePanel:
                 relief = frame.shared[space, "relief"]
                 centre, reach = (np.append(v, relief.height / 2) for v in (centre, reach))
             orbit = Orbit(centre, reach, camera, box, over_floor=relief is not None)
-            steering = CameraSteering(box, self.row, navigation, 4.0 if relief else -90.0)
+            steering = CameraSteering(
+                box, self.row, navigation, LOWEST_OVER_FLOOR if relief else -90.0
+            )
             return Stage(frame, space, orbit, self.traces, relief), steering
         box = box.inset(*FLAT_MARGINS)
         viewport = Viewport(space.window, box)

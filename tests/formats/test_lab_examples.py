@@ -5,7 +5,7 @@ import pytest
 
 from cgviz.formats.examples import load_example
 from cgviz.model.theory.bounds import chebyshev, kantorovich, steps_promised
-from cgviz.model.theory.lanczos import conjugation_coefficients, cosines
+from cgviz.model.theory.gram import conjugation_coefficients, cosines
 from cgviz.scene.study import compute
 
 

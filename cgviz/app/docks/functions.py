@@ -40,7 +40,7 @@ class FunctionField(Field):
 
 
 def controls(browse: Callable[[str], None]) -> list[Control]:
-    text = refitting(bound("problem.text").read, bound("problem.text").write)
+    text = refitting(*bound("problem.text"))
     hint = "Such as (1 − x)^2 + 100(y − x^2)^2, with sin, exp, log, sqrt, abs, pi and the like"
     found = [
         FunctionField("function", Math("$f$"), hint, text, str.strip).when(_is_typed),

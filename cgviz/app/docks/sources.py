@@ -64,9 +64,7 @@ def controls(browse: Callable[[str], None]) -> list[Control]:
             "normal equations",
             "Normal equations",
             "Solve AᵀAx = Aᵀb, which any A allows, at the price of κ²",
-            refitting(
-                bound("problem.normal_equations").read, bound("problem.normal_equations").write
-            ),
+            refitting(*bound("problem.normal_equations")),
         ).when(_lacks_grids),
     ]
     return found

@@ -1,7 +1,6 @@
 """The steps of one run as a table that follows the playhead."""
 
 from collections.abc import Callable
-from decimal import Decimal
 from fractions import Fraction
 from textwrap import fill
 from typing import Any
@@ -17,6 +16,7 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QFrame, QHeaderView, QTableView
 
+from cgviz.formats.tables import whole_fraction
 from cgviz.model.run import Run, Step
 from cgviz.views.text import TICK, short, short_vector
 
@@ -51,9 +51,7 @@ _FIELDS = {"x": "x", "r": "r", "d": "d", "α": "alpha", "β": "beta", "f": "f"}
 def _whole(value: Any) -> str:
     """Fractions with every digit, as far as a tooltip can hold them."""
     if isinstance(value, Fraction):
-        # By way of Decimal, because str() refuses integers of over 4,300 digits.
-        text = f"{Decimal(value.numerator)}/{Decimal(value.denominator)}".removesuffix("/1")
-        return text.replace("-", "−")
+        return whole_fraction(value).replace("-", "−")
     text = f"({', '.join(map(_whole, value))})"
     cut = len(text) > _TOOLTIP_LENGTH
     return f"{text[:_TOOLTIP_LENGTH]}… Copy the steps as CSV for the rest." if cut else text

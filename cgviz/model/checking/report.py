@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from cgviz.model.arrays import Array
+from cgviz.model.subscripts import SUBSCRIPTS
 
 Verdict: TypeAlias = Literal["agrees", "differs", "start_differs", "inconclusive"]
 
 _WHOLE_VECTOR, _TYPED_VECTOR, _JSON_VECTOR = 4, 12, 100
-_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
 class Cause(NamedTuple):
@@ -135,7 +135,7 @@ def _members(difference: Difference) -> dict[str, Any]:
 
 def _both_values(difference: Difference) -> list[str]:
     step, yours, expected, i, allowed = difference
-    name, digits = f"x{str(step).translate(_SUBSCRIPTS)}", 6
+    name, digits = f"x{str(step).translate(SUBSCRIPTS)}", 6
     if yours is None:
         return [f"Your {name} is not finite: it has NaN or Inf."]
     while digits < 17 and f"{yours[i]:.{digits - 1}g}" == f"{expected[i]:.{digits - 1}g}":

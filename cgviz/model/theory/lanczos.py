@@ -11,16 +11,6 @@ from cgviz.model.linear.preconditioners import preconditioner
 from cgviz.model.quadratic import Quadratic
 from cgviz.model.run import Run
 from cgviz.model.spectrum import rounding_noise
-from cgviz.model.theory.gram import conjugation_coefficients, cosines
-
-__all__ = [
-    "Estimate",
-    "conjugation_coefficients",
-    "cosines",
-    "effective_spectrum",
-    "residual_polynomial",
-    "ritz_values",
-]
 
 Source: TypeAlias = Literal["computed", "closed form", "estimated from Ritz values"]
 

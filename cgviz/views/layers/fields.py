@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cgviz.model.arrays import Array, largest, unit
+from cgviz.model.theory.bounds import kantorovich
 from cgviz.model.theory.conjugacy import descent_factor
 from cgviz.model.theory.ellipses import circle, corners
 from cgviz.views.contours import contour_marks
@@ -151,7 +152,7 @@ def start_map(stage: Stage) -> Iterator[Mark]:
 def _worst_factor(stage: Stage) -> float:
     spectrum = stage.study.problem.spectrum
     kappa = (spectrum and spectrum.condition) or 1e300
-    return ((kappa - 1) / (kappa + 1)) ** 2
+    return float(kantorovich(kappa, 2))
 
 
 def start_map_keys(stage: Stage) -> list[Key]:
