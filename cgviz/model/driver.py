@@ -25,6 +25,7 @@ from cgviz.model.outcome import Status, Stop
 from cgviz.model.progress import Progress, Reporter
 from cgviz.model.quadratic import DENSE_LIMIT
 from cgviz.model.refusals import (
+    STEP_LIMIT,
     check_limits,
     check_nonlinear,
     check_restart,
@@ -34,7 +35,8 @@ from cgviz.model.refusals import (
 from cgviz.model.run import Run
 from cgviz.model.step_size import checked_step_size, default_step_size, scaled_step_size
 
-__all__ = ["check_limits", "default_step_size", "solve"]
+# Programs import these from here.
+__all__ = ["STEP_LIMIT", "check_limits", "default_step_size", "solve"]
 
 _QUICK_SPECTRUM = 100
 """Up to this n, even a run of no steps can afford the spectrum and x*."""

@@ -1,6 +1,6 @@
 """What a scene shows, and from where."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Literal, NamedTuple, TypeAlias
 
 Measure: TypeAlias = Literal["residual", "error", "error_a", "gap"]
@@ -17,10 +17,10 @@ class Between(NamedTuple):
 @dataclass(frozen=True)
 class View:
     overlay: bool = False
-    surface: bool = False
+    surface: bool = field(default=False, kw_only=True)
     """For n = 2: the graph of f in 3D, in place of its contours."""
     lower_row: Literal["stretched", "basis", "preconditioned", "none"] = "stretched"
-    stretch: Annotated[float, Between(0, 1)] = 1.0
+    stretch: Annotated[float, Between(0, 1)] = field(default=1.0, kw_only=True)
     """t in y = A^(t/2) x."""
     measure: Measure = "residual"
     layers: frozenset[str] = frozenset({"right-angles", "labels", "directions"})
@@ -71,8 +71,8 @@ class Navigation:
     plain: Window | None = None
     """None fits the picture to the runs."""
     lower: Window | None = None
-    plain_camera: Camera = Camera()
-    lower_camera: Camera = Camera()
+    plain_camera: Camera = field(default=Camera(), kw_only=True)
+    lower_camera: Camera = field(default=Camera(), kw_only=True)
     selected: Annotated[int, Between(0, 100)] | None = None
     """The run that the step table follows; None is the last."""
     step: Annotated[float, Between(0, 1e6)] | None = None

@@ -59,8 +59,8 @@ TYPED = Scene(
     navigation=Navigation(
         Window((0.5, -1.0), (6.0, 4.0)),
         Window((1.0, -3.0), (9.0, 8.0)),
-        Camera(-40.0, 35.0, 1.5, (0.1, -0.2)),
-        Camera(100.0, -10.0, 0.75, (-0.3, 0.05)),
+        plain_camera=Camera(-40.0, 35.0, 1.5, (0.1, -0.2)),
+        lower_camera=Camera(100.0, -10.0, 0.75, (-0.3, 0.05)),
         selected=1,
         step=1.5,
     ),

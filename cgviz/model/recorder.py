@@ -1,0 +1,23 @@
+"""A released import path for `cgviz.model.linear.recorder`, with its released arguments."""
+
+from collections.abc import Sequence
+
+from cgviz.model.arrays import Array
+from cgviz.model.linear import recorder
+from cgviz.model.linear.solvers import Move
+from cgviz.model.linear.system import System
+from cgviz.model.outcome import Stop
+from cgviz.model.run import Run
+
+
+class Recorder:
+    """Holds every move until the end, so it suits small runs."""
+
+    def __init__(self, system: System, r0: Array, d_exponents: Sequence[int]) -> None:
+        self._start = system, r0, d_exponents
+        self.moves: list[Move] = []
+
+    def finish(self, method: str, stop: Stop) -> Run:
+        whole = recorder.Recorder(*self._start, len(self.moves), method=method)
+        whole.pending.extend(self.moves)
+        return whole.finish(stop)

@@ -1,0 +1,53 @@
+"""Import paths and argument orders that programs may rely on."""
+
+from fractions import Fraction
+from itertools import islice
+
+import numpy as np
+
+from cgviz import Quadratic, Status, solve
+from cgviz.model.driver import STEP_LIMIT
+from cgviz.model.ellipses import circle
+from cgviz.model.outcome import Stop
+from cgviz.model.recorder import Recorder
+from cgviz.model.solvers import Choices, conjugate_gradients, steepest_descent
+from cgviz.model.stopping import Referee
+from cgviz.model.system import System
+from cgviz.model.theory import ellipses
+from cgviz.scene.scene import RunSpec
+from cgviz.scene.study import Trace
+from cgviz.scene.view import Navigation, View
+
+
+def started(A, b, x0, precision):
+    s = System(Quadratic(A, b), np.array(x0, float), precision, x0)
+    return s, s.residual(s.x0)
+
+
+def test_a_run_can_be_put_together_by_hand():
+    s, r0 = started([[3, 2], [2, 6]], [2, -8], [-2, -2], "exact")
+    recorder = Recorder(s, r0, [0])
+    recorder.moves.extend(islice(conjugate_gradients(s, s.x0, r0, Choices()), 2))
+    run = recorder.finish("cg", Stop(Status.CONVERGED))
+    assert (run.method, run.iterations, list(run.x)) == ("cg", 2, [2, -2])
+    assert run.alphas[0] == Fraction(13, 75)
+
+
+def test_the_referee_diagnoses_a_saddle_from_the_moves():
+    s, r0 = started([[10, 0], [0, -1]], [0, 0], [0.1, 1], "float64")
+    moves = list(islice(steepest_descent(s, s.x0, r0, Choices()), 7))
+    verdict = Referee(s, r0, 1e-8, 0).diagnose(Stop(Status.MAX_ITERATIONS), moves)
+    assert verdict.status is Status.INDEFINITE
+
+
+def test_scene_values_keep_their_positional_order():
+    assert View(True, "none", "gap", frozenset()) == View(
+        overlay=True, lower_row="none", measure="gap", layers=frozenset()
+    )
+    assert Navigation(None, None, 1, 2.0) == Navigation(selected=1, step=2.0)
+    assert Trace(RunSpec("cg"), solve(Quadratic([[2]], [1])), "cg", "CG").estimate is None
+
+
+def test_moved_names_are_still_found():
+    assert circle is ellipses.circle
+    assert STEP_LIMIT == 1_000_000
